@@ -9,12 +9,12 @@ only_build_toc_files: true
 exclude_patterns: [".*", build, dist, notebooks]
 
 execute:
-  # Every build starts a new cache, and so runs every chapter: see book/_ext/two_at_a_time.py.
+  # book/_ext/run_chapters.py runs the chapters, and fills this cache anew in every build.
   execute_notebooks: cache
   timeout: 900
-  # A chapter must run from any folder, and must not write into the checkout.
+  # These three are for a chapter that is saved during a build, which Jupyter Book then runs itself.
+  # It must not write into the checkout, and the build must not exit 0 if it fails.
   run_in_temp: true
-  # Without this, a build with a failing notebook can exit 0.
   raise_on_error: true
   show_tb: true
   # A Python warning carries paths from the machine that built the book. It is kept off the page
@@ -44,7 +44,7 @@ sphinx:
   local_extensions:
     book._ext.book_setup: .
     book._ext.publish_course: .
-    book._ext.two_at_a_time: .
+    book._ext.run_chapters: .
   # Merge the theme options below into Jupyter Book's own instead of replacing them.
   recursive_update: true
   config:

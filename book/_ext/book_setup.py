@@ -1,7 +1,5 @@
 """What the book needs from Sphinx that _config.yml cannot say."""
 
-import importlib
-import os
 from typing import Any, cast
 
 from docutils import nodes
@@ -12,18 +10,6 @@ from sphinx_exercise.nodes import solution_node
 from book.course.sources import NOT_ON_THE_PAGE
 
 logger = logging.getLogger(__name__)
-
-
-def prepare_kernels(app: Sphinx) -> None:
-    """Set the environment that each chapter's kernel inherits."""
-    os.environ.update(
-        MWRMAB_STATIC_PANELS="1",  # ipywidgets are dead in a page with no kernel
-        OPENBLAS_NUM_THREADS="1",  # two chapters' threads would fight over the cores
-        TQDM_DISABLE="1",  # a finished progress bar is litter
-        JUPYTER_PREFER_ENV_PATH="1",  # this environment's kernel, not the user's
-    )
-    # The first import on a machine may write to stderr. Let that not be in a chapter.
-    importlib.import_module("matplotlib.font_manager")
 
 
 def arrange_cells(app: Sphinx, doctree: nodes.document) -> None:
@@ -58,7 +44,6 @@ def drop_thebe(
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.connect("builder-inited", prepare_kernels)
     app.connect("doctree-read", arrange_cells, priority=100)
     app.connect("html-page-context", drop_thebe)
     return {"parallel_read_safe": True}

@@ -1,58 +1,122 @@
-"""Execute the chapters two at a time, into the cache that Jupyter Book reads.
+"""Run the chapters that are out of date, side by side, and hand Sphinx their outputs.
 
 Sphinx's own -j cannot do this, because sphinx-proof fails under it.
 """
 
+import importlib
 import os
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import nbformat
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
-from jupyter_cache.executors.utils import ExecutionResult, single_nb_execution
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
-from sphinx.util import logging
 
-from book.course.sources import CHAPTERS
+from book.course import machine
+from book.course.sources import CHAPTERS, ROOT, read
 
-logger = logging.getLogger(__name__)
+from . import chapter_cache
 
-# New for each build, because a cache would not notice an edit to the module.
-CACHE = TemporaryDirectory(ignore_cleanup_errors=True)
+CACHE = ROOT / "_build/chapters"
+# Jupyter Book's cache cannot see an edit to the module, so each build gets a new one.
+# Its path is a setting, and a changed setting makes Sphinx read every page again.
+HANDOVER = TemporaryDirectory(ignore_cleanup_errors=True)
 # Set by `make page`: only the chapters whose names match are executed.
 ONLY = os.environ.get("BOOK_ONLY", "") + "*.ipynb"
+CHOSEN = [path for path in CHAPTERS if path.match(ONLY)]
+# The long studies start early, so that short chapters fill in at the end. But two that
+# compile little go beside the first, so that the others find the module compiled.
+FIRST = ["10", "02", "12", "09", "08"]
+# The hungriest chapter peaks at under 1 GB, with the processes that it starts.
+BYTES_FOR_A_CHAPTER = 1_500_000_000
 
 
-def use_new_cache(app: Sphinx, config: Config) -> None:
-    config.nb_execution_cache_path = CACHE.name
-    skipped = [path for path in CHAPTERS if not path.match(ONLY)]
-    config.nb_execution_excludepatterns = [path.name for path in skipped]
+def configure(app: Sphinx, config: Config) -> None:
+    config.nb_execution_cache_path = HANDOVER.name
+    skipped = [path.name for path in CHAPTERS if path not in CHOSEN]
+    config.nb_execution_excludepatterns = skipped
 
 
-def execute_chapters(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
-    def execute(path: Path) -> ExecutionResult:
-        chapter, timeout = nbformat.read(path, 4), app.config.nb_execution_timeout
-        with TemporaryDirectory() as folder:
-            return single_nb_execution(chapter, folder, timeout, allow_errors=False)
+def bring_up_to_date(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
+    surroundings = chapter_cache.surroundings(ROOT)
+    chapters = {path: read(path) for path in CHOSEN}
+    keys = {path: chapter_cache.key_of(chapters[path], surroundings) for path in CHOSEN}
+    entries = {path: CACHE / f"{path.stem}.json" for path in CHOSEN}
+    stale = [
+        path
+        for path in reversed(CHOSEN)
+        if not chapter_cache.restore(chapters[path], keys[path], entries[path])
+    ]
+    stale.sort(key=place_in_line)
 
-    # Backwards, so that the short early chapters fill in at the end.
-    paths = [Path(env.doc2path(page)) for page in reversed(pages)]
-    paths = [path for path in paths if path.match(ONLY)]
-    logger.info("executing %d chapters, two at a time", len(paths))
-    cache = get_cache(CACHE.name)
-    with ThreadPoolExecutor(2) as pool:
-        for path, result in zip(paths, pool.map(execute, paths), strict=True):
-            # Jupyter Book runs a failed chapter again, and reports the error.
-            if result.err is None:
-                logger.info("%s: %.0f s", path.name, result.time)
-                bundle = CacheBundleIn(result.nb, str(path))
-                cache.cache_notebook_bundle(bundle, check_validity=False)
+    def refresh(path: Path) -> bool:
+        say(f"  {path.stem}: running")
+        began = time.perf_counter()
+        if error := run(chapters[path], app.config.nb_execution_timeout):
+            say(f"  {path.stem}: FAILED\n{error}")
+            return False
+        # If the module was edited meanwhile, nobody knows which version ran.
+        if chapter_cache.surroundings(ROOT) == surroundings:
+            chapter_cache.store(chapters[path], keys[path], entries[path])
+        say(f"  {path.stem}: done in {time.perf_counter() - began:.0f} s")
+        return True
+
+    at_a_time = machine.room_for(BYTES_FOR_A_CHAPTER)
+    say(f"Chapters to run: {len(stale)} of {len(CHOSEN)}, up to {at_a_time} at a time.")
+    prepare_kernels()
+    with ThreadPoolExecutor(at_a_time) as pool:
+        passed = list(pool.map(refresh, stale))
+    if not all(passed):
+        failed = [path.stem for path, ok in zip(stale, passed, strict=True) if not ok]
+        raise SystemExit(f"The book was not built: {', '.join(failed)} failed.")
+
+    say("Writing the pages.")
+    handover = get_cache(HANDOVER.name)
+    for path, chapter in chapters.items():
+        bundle = CacheBundleIn(chapter, str(path))
+        handover.cache_notebook_bundle(bundle, check_validity=False)
+
+
+def place_in_line(path: Path) -> int:
+    number = path.name[:2]
+    return FIRST.index(number) if number in FIRST else len(FIRST)
+
+
+def run(chapter: NotebookNode, timeout: int) -> Exception | None:
+    """Execute a chapter in an empty folder. Returns what stopped it, if anything."""
+    with TemporaryDirectory() as folder:
+        try:
+            machine.execute(chapter, folder, timeout)
+        except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+            return error
+    return None
+
+
+def prepare_kernels() -> None:
+    """Set the environment that each chapter's kernel inherits."""
+    search_path = filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])
+    os.environ.update(
+        MWRMAB_STATIC_PANELS="1",  # ipywidgets are dead in a page with no kernel
+        OPENBLAS_NUM_THREADS="1",  # the chapters' threads would fight over the cores
+        TQDM_DISABLE="1",  # a finished progress bar is litter
+        JUPYTER_PREFER_ENV_PATH="1",  # this environment's kernel, not the user's
+        PYTHONPATH=os.pathsep.join(search_path),  # the very module that is in the key
+    )
+    # The first import on a machine may write to stderr. Let that not be in a chapter.
+    importlib.import_module("matplotlib.font_manager")
+
+
+def say(line: str) -> None:
+    """Past Sphinx's log, which `make book` silences, and in one piece among threads."""
+    print(f"{line}\n", end="", flush=True)
 
 
 def setup(app: Sphinx) -> None:
-    app.connect("config-inited", use_new_cache)
-    app.connect("env-before-read-docs", execute_chapters)
+    app.connect("config-inited", configure)
+    app.connect("env-before-read-docs", bring_up_to_date)

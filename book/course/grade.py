@@ -18,6 +18,7 @@ import psutil
 from nbformat import NotebookNode
 
 from .homework import Assignment, assign
+from .machine import cores
 from .marking import prepare
 from .sources import HOMEWORK, ROOT, read
 
@@ -48,7 +49,7 @@ def grade(folder: Path, seconds: float = NOTEBOOK_SECONDS) -> list[Submission]:
         raise ValueError(f"{folder} holds no files to mark")
     names = sorted({each.homework for each in found} - {""})
 
-    with TemporaryDirectory() as scratch, ThreadPoolExecutor(_cores()) as pool:
+    with TemporaryDirectory() as scratch, ThreadPoolExecutor(cores()) as pool:
         sets = {name: assign(SOURCES[name], Path(scratch)) for name in names}
         list(pool.map(_try_the_solutions, sets.values()))
 
@@ -61,11 +62,6 @@ def grade(folder: Path, seconds: float = NOTEBOOK_SECONDS) -> list[Submission]:
         list(pool.map(mark, found))
     _write(folder / GRADES, found, {name: made.points for name, made in sets.items()})
     return found
-
-
-def _cores() -> int:
-    has_mask = hasattr(os, "sched_getaffinity")
-    return len(os.sched_getaffinity(0)) if has_mask else os.cpu_count() or 1
 
 
 def _open(folder: Path, file: Path) -> Submission:

@@ -4,12 +4,15 @@ import contextlib
 import io
 import json
 import os
+import re
+import shutil
 import subprocess
 import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
+import nbformat
 import numpy as np
 
 import mwrmab_lite as mw
@@ -55,9 +58,24 @@ def panels():
 
 
 def build():
+    """In a copy of the checkout, so that its caches start empty and a chapter can be edited."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [Path(sys.executable).with_name("jupyter-book"), "build", ROOT]
-        command += ["--all", "-W", "-q", "--path-output", folder]
+        copy = Path(folder, "copy")
+        made = shutil.ignore_patterns(".*", "_build", "build", "notebooks", "__pycache__")
+        shutil.copytree(ROOT, copy, ignore=made)
+        command = [Path(sys.executable).with_name("jupyter-book"), "build", ".", "-q", "-W"]
         environment = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "cache"))}
-        seconds, _ = once(partial(subprocess.check_output, command, env=environment))
-    yield "`make book`, compiling included", short(seconds)
+        make = partial(subprocess.check_output, command, cwd=copy, env=environment, text=True)
+
+        full, _ = once(make)
+        yield "`make book` from nothing, compiling included", short(full)
+        again, _ = once(make)
+        yield "The same, with nothing changed", f"{short(again)}: {again / full:.0%} of that"
+
+        (path,) = copy.glob("book/05_*.ipynb")
+        chapter = nbformat.read(path, 4)
+        chapter.cells.append(nbformat.v4.new_code_cell("1 + 1"))
+        nbformat.write(chapter, path)
+        edited, log = once(make)
+        assert re.findall(r"(\w+): running", log) == [path.stem]
+        yield "The same, after an edit to chapter 5's code", f"{short(edited)}: only it runs"

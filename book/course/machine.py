@@ -1,0 +1,49 @@
+"""Running notebooks on this machine: how many at a time, and over which channel."""
+
+import os
+from pathlib import Path
+
+import psutil
+import zmq
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+from traitlets.config import Config
+
+# Where Linux states a container's share of memory, in its two layouts.
+MEMORY_LIMITS = [
+    Path("/sys/fs/cgroup/memory.max"),
+    Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"),
+]
+# By default, a fifth of the time spent on a figure goes to the garbage collector.
+COLLECT_SELDOM = "__import__('gc').set_threshold(100_000)"
+
+
+def cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def room_for(bytes_each: int) -> int:
+    """How many jobs can run side by side: one to a core, as far as memory allows."""
+    memory = psutil.virtual_memory().available
+    for path in MEMORY_LIMITS:
+        limit = path.read_text().strip() if path.exists() else "max"
+        if limit.isdigit():
+            memory = min(memory, int(limit))
+    return max(1, min(cores(), memory // bytes_each))
+
+
+def execute(notebook: NotebookNode, folder: str | Path, timeout: int = 900) -> None:
+    """Fill in the notebook's outputs, from a new kernel that works in `folder`."""
+    config = Config()
+    if zmq.has("curve"):
+        config.KernelManager.transport_encryption = "auto"
+    client = NotebookClient(
+        notebook,
+        timeout=timeout,
+        config=config,
+        extra_arguments=[f"--IPKernelApp.exec_lines={COLLECT_SELDOM}"],
+        record_timing=False,  # Jupyter Book would take the stamps for an edit
+    )
+    client.execute(cwd=str(folder))
