@@ -10,30 +10,40 @@ SIDE_BY_SIDE := OPENBLAS_NUM_THREADS=1
 # The chapters that `make test` runs with their authors' checks.
 SOURCES := book/*.ipynb
 
-.PHONY: book test chapter page lab grade bench browser-test wheel-test
+# Without -q, Sphinx prints three lines for every page. -W makes any warning a failure.
+BUILD := $(BIN)/jupyter-book build . -q -W --keep-going
+PYTEST := $(SIDE_BY_SIDE) $(BIN)/pytest -n auto --dist worksteal
 
-# Without --all, an edit to the module would not re-run the chapters. -W makes any warning a failure.
+.PHONY: book lint quick test readers-test chapter page lab grade bench browser-test wheel-test
+
 book: $(INSTALLED)
-	$(BIN)/jupyter-book build . --all -W --keep-going
+	$(BUILD)
 
-# nbmake passes over anything in a folder called _build, so its notebooks go to build.
-test: $(INSTALLED)
+lint: $(INSTALLED)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+quick: lint
+	$(PYTEST) tests --ignore=tests/course
+
+# nbmake passes over anything in a folder called _build, so the solved homework goes to build.
+test: lint
 	NUMBA_DISABLE_JIT=1 $(BIN)/pytest tests/test_known_answers.py tests/allocation -k "known or brute"
 	$(BIN)/python -m book.course build
-	$(SIDE_BY_SIDE) $(BIN)/pytest -n auto --dist worksteal --nbmake --nbmake-timeout=900 --durations=30 \
-		tests $(SOURCES) build/course/*.ipynb build/instructor/*.ipynb
+	$(PYTEST) --nbmake --nbmake-timeout=900 --durations=10 tests $(SOURCES) build/instructor/*.ipynb
+
+readers-test: $(INSTALLED)
+	$(PYTEST) tests/course/test_running_readers.py
 
 # One chapter's tests, and its page in _build/preview/_build/html: make chapter page ONLY=05
 chapter: $(INSTALLED)
 	$(BIN)/pytest --nbmake book/$(ONLY)*.ipynb
-	$(BIN)/pytest tests/course -k "$(ONLY)_"
+	$(BIN)/pytest tests/course tests/course/test_running_readers.py -k "$(ONLY)_"
 
 page: $(INSTALLED)
-	BOOK_ONLY=$(ONLY) $(BIN)/jupyter-book build . --all -W --keep-going --path-output _build/preview
+	BOOK_ONLY=$(ONLY) $(BUILD) --path-output _build/preview
 
 # The readers' notebooks are plain Markdown, so the authors' MyST extension is switched off.
 lab: $(INSTALLED)

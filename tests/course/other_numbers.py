@@ -17,10 +17,3 @@ EDITS = {
     "14": [("ARRIVE = 0.2", "ARRIVE = 0.05"), ("DISCOUNT = 0.9", "DISCOUNT = 0.8")],
     "15": [("GATE, GORGE = 0.4, 0.7", "GATE, GORGE = 0.6, 0.5"), ("DAYS = 2000", "DAYS = 300")],
 }
-
-# The long studies run whole under nbmake. Elsewhere a few parks are enough.
-FEWER_PARKS = {
-    "08": [("DAYS = 50, 100", "DAYS = 8, 100")],
-    "09": [("EPOCHS = 50", "EPOCHS = 4")],
-    "10": [("[(5, 20), (10, 8)]", "[(5, 3), (10, 2)]"), ("k in range(10)]", "k in range(2)]")],
-}
