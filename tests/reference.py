@@ -114,3 +114,26 @@ def reward_bound(problem, fair, method="highs"):
         method,
     )
     return -result.fun / n_arms
+
+
+def balanced_allocation(indices, costs, budgets):
+    """The paper's Algorithm 2 with its sets and lists, under the readings in book/departures.md."""
+    n_arms, n_workers = indices.shape
+    free, given = set(range(n_arms)), [[] for _ in range(n_workers)]
+    lists = [
+        sorted((i for i in free if costs[i, j] < np.inf), key=lambda i: (-indices[i, j], i))
+        for j in range(n_workers)
+    ]
+    able = [j for j in range(n_workers) if lists[j]]
+    turns = sorted(able, key=lambda j: (-indices[lists[j][0], j], lists[j][0], j))
+    while any(free.intersection(each) for each in lists):
+        for j in turns:
+            spent = costs[given[j], j].sum()
+            lists[j] = [i for i in lists[j] if i in free and spent + costs[i, j] <= budgets[j]]
+            if lists[j]:
+                given[j].append(lists[j][0])
+                free.remove(lists[j][0])
+    actions = np.zeros(n_arms, int)
+    for j, arms in enumerate(given):
+        actions[arms] = j + 1
+    return actions

@@ -90,6 +90,14 @@ def test_a_loss_is_taken_only_for_fairness():
     assert mw.optimal_allocation(gains, 1, 1, max_gap=0).tolist() == [1, 2]
 
 
+@pytest.mark.parametrize("kind", COSTS)
+@pytest.mark.parametrize("places", [0, 9])
+def test_balanced_allocation_agrees_with_the_paper_s_as_written(kind, places):
+    for indices, costs, budgets, _ in mornings(100, kind, (1, 20), (1, 6)):
+        morning = indices.round(places), costs, budgets  # whole indices often tie
+        assert (mw.balanced_allocation(*morning) == reference.balanced_allocation(*morning)).all()
+
+
 def test_a_morning_worked_by_hand():
     indices = [[9, 6, 3], [8, 5, 7], [7, 4, 2], [6, 3, 2], [5, 2, 1], [1, -2, -1]]
     costs = [[3, 3, 4], [2, 2, 3], [4, 3, 2], [1, 2, 2], [2, 4, 3], [3, 2, 2]]

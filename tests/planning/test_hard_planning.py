@@ -93,10 +93,16 @@ def test_the_bound_agrees_with_one_linear_program(fair, n_arms, either_way):
 
 
 @pytest.mark.parametrize("discount", [0.95, 1])
-def test_both_ways_to_the_relaxation_give_the_same_prices_and_shares(discount):
-    both = Relaxation(mw.domains.ordered_workers(60, 40, seed=0), True, discount)
-    for whole, mixed in zip(both.solve(), both.mix_plans(), strict=True):
-        assert_allclose(mixed, whole, atol=1e-8)
+@pytest.mark.parametrize("fair", [False, True])
+def test_the_whole_program_alone_gives_the_prices_and_shares_of_the_mix(discount, fair, monkeypatch):
+    """`solve` falls back on the mix in silence, so here it has none to fall back on."""
+    both = Relaxation(mw.domains.ordered_workers(60, 40, seed=0), fair, discount)
+    starts = np.eye(2)[np.random.default_rng(0).integers(2, size=(3, 60))]
+    mixes = [both.mix_plans(start) for start in starts]
+    monkeypatch.delattr(Relaxation, "mix_plans")
+    for start, mix in zip(starts, mixes, strict=True):
+        for whole, mixed in zip(both.solve(start), mix, strict=True):
+            assert_allclose(whole, mixed, atol=1e-8)
 
 
 def test_a_penalty_that_nobody_pays_changes_no_bound():

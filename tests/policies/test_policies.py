@@ -9,9 +9,10 @@ from quantecon.markov import DiscreteDP
 from scipy.optimize import minimize
 
 import mwrmab_lite as mw
+from mwrmab_lite._policies.named import RULES
 
 pytestmark = pytest.mark.filterwarnings("ignore:not indexable")
-every_policy = pytest.mark.parametrize("name", mw.plots.POLICY_COLOURS)
+every_policy = pytest.mark.parametrize("name", RULES)
 USUAL = draw_problem(0).replace(costs=1, budgets=2, max_gap=None)
 EDGES = {
     "one arm": draw_problem(0, n_arms=1),

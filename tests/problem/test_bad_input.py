@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mwrmab_lite as mw
+from mwrmab_lite._policies.named import RULES
 
 PARK = mw.domains.constant_costs(3, budget=1, seed=0)
 
@@ -45,7 +46,7 @@ def test_a_bad_problem(changes, message):
         PARK.replace(**changes)
 
 
-@pytest.mark.parametrize("name", mw.plots.POLICY_COLOURS)
+@pytest.mark.parametrize("name", RULES)
 @pytest.mark.parametrize(
     ("states", "message"),
     [

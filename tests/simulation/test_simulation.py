@@ -6,6 +6,7 @@ import reference
 from families import draw_problem
 
 import mwrmab_lite as mw
+from mwrmab_lite._policies.named import RULES
 
 PARK = mw.domains.ordered_workers(4, 12, seed=0).replace(max_gap=4)
 
@@ -15,7 +16,7 @@ def idle(states):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in mw.plots.POLICY_COLOURS if name != "Season-fair"]
+    "name", [name for name in RULES if name != "Season-fair"]
 )
 def test_simulation_agrees_with_evaluation(name):
     run, exact = mw.simulate(PARK, name, horizon=6000, seed=0), mw.evaluate(PARK, name)
