@@ -1,19 +1,24 @@
 """Multi-worker restless bandits: exact indices, fair allocation and baselines.
 
-The public interface is the names in ``__all__``. Modules that start with ``_`` may change.
+The paper is in three files, to be read in this order: indices.py, allocation.py and baselines.py.
+
+The public interface is the names in ``__all__``. Everything else may change.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from . import domains
-from ._allocation import balanced_allocation, greedy_allocation, optimal_allocation
 from ._evaluation import Evaluation, evaluate
-from ._indices import adjusted_indices, decoupled_indices, is_indexable
-from ._planning import reward_bound
-from ._policies import lookahead_gains, make_policy
+from ._numerics.knapsack import optimal_allocation
+from ._numerics.relaxation import reward_bound
+from ._policies import make_policy
+from ._policies.fair import lookahead_gains
 from ._problem import Problem
 from ._simulation import Run, run_experiment, simulate
+from ._stored import _rebuild as _rebuild  # every pickle names it here
+from .allocation import balanced_allocation, greedy_allocation
+from .indices import adjusted_indices, decoupled_indices, is_indexable
 
 if TYPE_CHECKING:
     from . import plots

@@ -1,17 +1,24 @@
 """A policy's exact long-run reward and fairness."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
-from ._planning import joint_chain, joint_states
-from ._policies import NamedPolicy, Policy, RandomRule, as_policy
-from ._problem import Problem, checked_actions, is_fair
-from ._solvers import long_run_shares, progress
+from ._numerics.chains import long_run_shares
+from ._numerics.joint import joint_chain, joint_rewards, joint_states
+from ._numerics.running import progress
+from ._policies import NamedPolicy, Policy, as_policy, checked_rule
+from ._problem import Floats, Problem, is_fair, loads_of, spending_limits
+from ._stored import Stored
+from .baselines import RandomRule
+
+# Ways to be part-way through Random's deal. So many take a few seconds to follow.
+_MOST_SITUATIONS = 200_000
 
 
 @dataclass(frozen=True)
-class Evaluation:
+class Evaluation(Stored):
     """Long-run averages.
 
     Attributes
@@ -44,17 +51,18 @@ def evaluate(problem: Problem, policy: Policy | str) -> Evaluation:
     """
     states = joint_states(problem, "evaluate", "simulate")
     act = as_policy(policy, problem)
+    if isinstance(act, NamedPolicy) and isinstance(act.rule, RandomRule):
+        return _evaluate_random(problem, act.problem)
     if isinstance(act, NamedPolicy) and act.varies:
         raise ValueError(
             f"{act.name} {act.varies}, and evaluate cannot follow chance or memory. "
             "Use simulate instead."
         )
-    if isinstance(act, NamedPolicy) and isinstance(act.rule, RandomRule):
-        return _evaluate_random(problem, act.rule)
-    actions, loads = np.zeros_like(states), np.zeros((len(states), problem.n_workers))
+    rule = checked_rule(act, problem)
+    actions = np.zeros_like(states)
     real = (states < problem.state_counts).all(axis=1)  # padding is never reached
     for joint in progress(np.flatnonzero(real), int(real.sum()), "state"):
-        actions[joint], loads[joint] = checked_actions(problem, act(states[joint].copy()))
+        actions[joint] = rule(states[joint])
         if not isinstance(act, NamedPolicy):
             again = act(states[joint].copy())
             if not np.array_equal(actions[joint], again):
@@ -62,21 +70,21 @@ def evaluate(problem: Problem, policy: Policy | str) -> Evaluation:
                     f"the policy gave two answers for states {states[joint].tolist()}, so it uses "
                     "chance or memory, which evaluate cannot follow. Use simulate instead."
                 )
-    chain, rewards = joint_chain(problem, states, actions)
-    shares = long_run_shares(chain, real / real.sum())
+    loads = loads_of(actions, problem.costs)
+    shares = long_run_shares(joint_chain(problem, states, actions), real / real.sum())
+    rewards = joint_rewards(problem, states, actions)
     fair_fraction = 1 - shares[~is_fair(loads, problem.max_gap)].sum()
     return Evaluation(float(shares @ rewards / problem.n_arms), max(float(fair_fraction), 0.0))
 
 
-def _evaluate_random(problem: Problem, rule: RandomRule) -> Evaluation:
+def _evaluate_random(problem: Problem, made_for: Problem) -> Evaluation:
     """Random ignores the states, so each arm on its own is a Markov chain."""
-    made_for = rule.problem
     if not (
         np.array_equal(made_for.costs, problem.costs)
         and np.array_equal(made_for.budgets, problem.budgets)
     ):
         raise ValueError("this Random policy was made for other costs or budgets")
-    odds, fair_fraction = RandomRule(problem, seed=0).odds()
+    odds, fair_fraction = _random_odds(problem)
     chains = np.einsum("na,nast->nst", odds, problem.transitions)
     rewards = np.einsum("na,nas->ns", odds, problem.rewards)
     starts = (np.arange(problem.n_states) < problem.state_counts[:, None]).astype(float)
@@ -85,3 +93,35 @@ def _evaluate_random(problem: Problem, rule: RandomRule) -> Evaluation:
         for chain, start, reward in zip(chains, starts, rewards, strict=True)
     ]
     return Evaluation(float(np.mean(earned)), fair_fraction)
+
+
+def _random_odds(problem: Problem) -> tuple[Floats, float]:
+    """Each arm's chance of each action, as (N, M+1), and the chance of a fair step."""
+    n_arms, n_workers = problem.costs.shape
+    costs = problem.costs.tolist()
+    limits = spending_limits(problem.budgets).tolist()
+    odds = np.zeros((n_arms, n_workers + 1))
+    # A situation is the arms still to visit and the loads so far, nobody's first.
+    situations = {(frozenset(range(n_arms)), (0.0,) * (n_workers + 1)): 1.0}
+    for _ in range(n_arms):
+        following: dict[tuple[frozenset[int], tuple[float, ...]], float] = defaultdict(float)
+        for (waiting, loads), chance in situations.items():
+            for arm in waiting:
+                options = {0: loads}
+                for action, cost in enumerate(costs[arm], start=1):
+                    if cost < np.inf and loads[action] + cost <= limits[action - 1]:
+                        load = loads[action] + cost
+                        options[action] = (*loads[:action], load, *loads[action + 1 :])
+                share = chance / len(waiting) / len(options)
+                rest = waiting - {arm}
+                for action, after in options.items():
+                    odds[arm, action] += share
+                    following[rest, after] += share
+            if len(following) > _MOST_SITUATIONS:
+                raise ValueError(
+                    f"Random can deal out these arms in over {_MOST_SITUATIONS:,} ways, too "
+                    "many to evaluate exactly. Use simulate instead."
+                )
+        situations = following
+    fair = is_fair(np.array([loads[1:] for _, loads in situations]), problem.max_gap)
+    return odds, float(np.average(fair, weights=list(situations.values())))

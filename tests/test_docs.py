@@ -1,5 +1,6 @@
 """The README and the reference pages say what the product does."""
 
+import doctest
 import re
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 
 import mwrmab_lite as mw
 from book.course.sources import CHAPTERS, HOMEWORK
+from mwrmab_lite._policies import POLICIES
 
 ROOT = Path(__file__).parents[1]
 
@@ -67,3 +69,22 @@ def test_every_departure_box_has_a_row_in_the_table(path):
         if "Departure from the paper" in section:
             anchor = re.sub(r"[^\w -]", "", section.splitlines()[0].lower()).replace(" ", "-")
             assert f"({path.name}#{anchor})" in read("book/departures.md")
+
+
+@pytest.mark.parametrize("module", [mw.indices, mw.allocation, mw.baselines])
+@pytest.mark.parametrize("way", ["compiled", "uncompiled"])
+def test_the_examples_in_the_paper_s_three_files(module, way, request):
+    request.getfixturevalue(way)
+    result = doctest.testmod(module, extraglobs={"mw": mw})
+    assert result.attempted and not result.failed
+
+
+def test_make_policy_and_the_notation_page_list_every_policy():
+    for name in POLICIES:
+        assert f'"{name}"' in mw.make_policy.__doc__ and name in read("book/notation.md")
+
+
+def test_the_files_that_the_pages_point_to_exist():
+    pages = [path.read_text("utf-8") for path in [*CHAPTERS, *ROOT.glob("book/*.md")]]
+    named = set(re.findall(r"`(mwrmab_lite/[\w/.]+)`", "".join(pages)))
+    assert len(named) > 3 and [name for name in named if not (ROOT / name).exists()] == []

@@ -13,10 +13,20 @@ from .checks import (
     as_number,
     as_scores,
     as_shape,
+    is_list,
     label,
     reject,
+    warn,
 )
-from .loads import ROUNDING, checked_actions, is_fair, loads_of, spending_limits, within_budgets
+from .loads import (
+    ROUNDING,
+    checked_actions,
+    heaviest_fair_load,
+    is_fair,
+    loads_of,
+    spending_limits,
+    within_budgets,
+)
 from .model import Problem, as_states
 from .names import (
     arm_names,
@@ -49,7 +59,9 @@ __all__ = [
     "as_states",
     "as_text",
     "checked_actions",
+    "heaviest_fair_load",
     "is_fair",
+    "is_list",
     "label",
     "loads_of",
     "look_up",
@@ -58,6 +70,7 @@ __all__ = [
     "shortened",
     "spending_limits",
     "suggestion",
+    "warn",
     "within_budgets",
     "worker_names",
 ]

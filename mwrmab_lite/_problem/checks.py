@@ -1,6 +1,8 @@
 """Turn what a user passes into clean arrays, or say what is wrong and where."""
 
-from collections.abc import Callable, Sequence
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -30,6 +32,18 @@ def reject(bad: Bools, values: NDArray[Any], rule: str, place: Callable[..., str
     if bad.any():
         where = tuple(int(axis) for axis in np.unravel_index(bad.argmax(), bad.shape))
         raise ValueError(f"{rule}, but got {values[where]:.12g} for {place(*where)}")
+
+
+def warn(message: str) -> None:
+    """Point at the user's own line, however deep the cause was found."""
+    level = 1
+    while str(sys._getframe(level).f_globals.get("__name__")).startswith("mwrmab_lite."):
+        level += 1
+    warnings.warn(message, stacklevel=level + 1)
+
+
+def is_list(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str)
 
 
 def as_floats(name: str, value: ArrayLike) -> Floats:

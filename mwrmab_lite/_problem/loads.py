@@ -1,5 +1,7 @@
 """Workers' loads, and the one definition of "within budget" and of "fair"."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,22 +12,28 @@ from .model import Problem
 ROUNDING = 1e-12
 
 
-def spending_limits(budgets: Floats) -> Floats:
+def spending_limits(budgets: Any) -> Any:
     """The budgets with their slack for rounding."""
     return budgets * (1 + ROUNDING)
 
 
 def loads_of(actions: Ints, costs: Floats) -> Floats:
-    """What each worker spends on ``actions``, as an (M,) array."""
-    served = np.flatnonzero(actions)
+    """What each worker spends: (M,) for one day's ``actions`` (N,), or (T, M) for (T, N)."""
+    *days, arms = served = actions.nonzero()
     workers = actions[served] - 1
-    loads = np.bincount(workers, costs[served, workers], minlength=costs.shape[1])
-    return loads.astype(np.float64, copy=False)  # bincount of nothing gives integers
+    loads = np.zeros((*actions.shape[:-1], costs.shape[1]))
+    np.add.at(loads, (*days, workers), costs[arms, workers])
+    return loads
 
 
-def is_fair(loads: Floats, max_gap: float) -> Bools:
+def is_fair(loads: Floats | Ints, max_gap: float) -> Bools:
     """Whether the loads along the last axis differ by at most ``max_gap``."""
     return loads.max(axis=-1) * (1 - ROUNDING) - loads.min(axis=-1) <= max_gap
+
+
+def heaviest_fair_load(lightest: float, max_gap: float) -> float:
+    """For a planner to aim at. With half the slack, `is_fair` takes it however it is summed."""
+    return (lightest + max_gap) * (1 + ROUNDING / 2)
 
 
 def within_budgets(loads: Floats, budgets: Floats) -> Bools:
@@ -33,14 +41,14 @@ def within_budgets(loads: Floats, budgets: Floats) -> Bools:
     return (loads <= budgets * (1 + 2 * ROUNDING)) & np.isfinite(loads)
 
 
-def checked_actions(problem: Problem, actions: ArrayLike) -> tuple[Ints, Floats]:
-    """A policy's answer and its loads; a ValueError if the problem does not allow it."""
+def checked_actions(problem: Problem, actions: ArrayLike) -> Ints:
+    """A policy's answer; a ValueError if the problem does not allow it."""
     limits = np.full(problem.n_arms, problem.n_workers + 1)
     chosen = as_choices("the policy's actions", actions, limits, problem.arm_names)
     loads = loads_of(chosen, problem.costs)
     allowed = within_budgets(loads, problem.budgets)
     if allowed.all():
-        return chosen, loads
+        return chosen
     worker = int(allowed.argmin())
     barred = (chosen == worker + 1) & np.isinf(problem.costs[:, worker])
     if barred.any():

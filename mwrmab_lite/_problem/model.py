@@ -8,10 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks, summary
-from .checks import Floats, Ints, label, reject
-from .names import arm_names, look_up, worker_names
-from .parts import Parts
+from .._stored import Stored
+from . import checks
+from .checks import Floats, Ints, is_list, label, reject
+from .names import Parts, arm_names, as_html, as_line, look_up, worker_names
+
+# 1 - 0.8 - 0.2 is a little below 0, and is taken for 0.
+_LEAST_CHANCE = -1e-12
+# A row of chances in single precision, or printed to six places, may miss a sum of 1 by this much.
+_ROUGH_SUM = 2e-6
+# One within this is as good as floats get, and stays bit for bit as given.
+_EXACT_SUM = 1e-13
 
 _PARTS = (
     *("transitions", "rewards", "costs", "budgets", "max_gap", "discount"),
@@ -19,7 +26,7 @@ _PARTS = (
 )
 
 
-class Problem(Parts):
+class Problem(Parts, Stored):
     """A restless bandit with N arms, M workers and S states. It cannot be changed.
 
     Action 0 is "nobody" and action j is worker j, whose column is j - 1 in (N, M) arrays.
@@ -75,7 +82,8 @@ class Problem(Parts):
                 "transitions must have shape (arms, workers + 1, states, states), with at least "
                 f"one of each, but got shape {shape}"
             )
-        n_arms, n_workers, n_states = shape[0], shape[1] - 1, shape[2]
+        n_arms, n_actions, n_states, _ = shape
+        n_workers = n_actions - 1
         self._set(n_arms=n_arms, n_workers=n_workers, n_states=n_states)
         self._set(arm_names=_as_names("arm_names", arm_names, n_arms))
         self._set(worker_names=_as_names("worker_names", worker_names, n_workers))
@@ -100,7 +108,7 @@ class Problem(Parts):
 
         A ``max_gap`` that was left to its default follows the new costs.
         """
-        return Problem(**(self._arguments() | changes))
+        return Problem(**(self.__getstate__() | changes))
 
     def without(
         self, workers: Iterable[str | int] = (), arms: Iterable[str | int] = ()
@@ -132,10 +140,10 @@ class Problem(Parts):
         return names if isinstance(names[0], str) else names[arm]
 
     def __repr__(self) -> str:
-        return summary.as_line(self)
+        return as_line(self)
 
     def _repr_html_(self) -> str:
-        return summary.as_html(self)
+        return as_html(self)
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"a Problem cannot be changed; use problem.replace({name}=...)")
@@ -143,12 +151,11 @@ class Problem(Parts):
     def __delattr__(self, name: str) -> None:
         raise AttributeError("a Problem cannot be changed")
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        # Through the constructor, so that a copy's arrays are read-only too.
-        return Problem, tuple(self._arguments().values())
-
-    def _arguments(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, Any]:
         return {part: getattr(self, part) for part in _PARTS} | {"max_gap": self._given_gap}
+
+    def __setstate__(self, arguments: dict[str, Any]) -> None:
+        Problem.__init__(self, **arguments)  # so that a copy's arrays are read-only too
 
     def _set(self, **values: Any) -> None:
         for value in values.values():
@@ -166,8 +173,8 @@ class Problem(Parts):
 
     def _set_states(self, state_names: Any) -> None:
         counts = np.full(self.n_arms, self.n_states)
-        given = list(state_names) if _is_list(state_names) else state_names
-        if not (isinstance(given, list) and given and all(map(_is_list, given))):
+        given = list(state_names) if is_list(state_names) else state_names
+        if not (isinstance(given, list) and given and all(map(is_list, given))):
             names = _as_names("state_names", given, self.n_states)
             self._set(state_names=names, state_counts=counts)
             return
@@ -185,13 +192,12 @@ class Problem(Parts):
 
     def _set_transitions(self, chances: Floats) -> None:
         rule = "transitions must be probabilities, neither negative nor NaN"
-        reject(~(chances >= -1e-12), chances, rule, self._place)  # 1 - 0.8 - 0.2 is below 0
+        reject(~(chances >= _LEAST_CHANCE), chances, rule, self._place)
         chances[chances < 0] = 0.0
         sums = chances.sum(axis=-1)
         error = np.abs(sums - 1)
-        reject(error > 2e-6, sums, "each row of transitions must sum to 1", self._place)
-        # What is left is rounding. Rows as good as floats get stay bit for bit as given.
-        rough = error > 1e-13
+        reject(error > _ROUGH_SUM, sums, "each row of transitions must sum to 1", self._place)
+        rough = error > _EXACT_SUM
         chances[rough] /= sums[rough, None]
         self._set(transitions=chances)
 
@@ -206,11 +212,9 @@ class Problem(Parts):
 
     def _check_padding(self) -> None:
         for arm in np.flatnonzero(self.state_counts < self.n_states):
-            count, chances, rewards = (
-                self.state_counts[arm],
-                self.transitions[arm],
-                self.rewards[arm],
-            )
+            count = self.state_counts[arm]
+            chances = self.transitions[arm]
+            rewards = self.rewards[arm]
             if (
                 chances[:, :, count:].any()
                 or (chances[:, count:] != chances[:, :1]).any()
@@ -225,7 +229,7 @@ class Problem(Parts):
 def _remaining(kind: str, names: Sequence[str], leaving: Any) -> tuple[Ints, list[str]]:
     """The positions and the names of those who do not leave."""
     stays = np.ones(len(names), bool)
-    for one in leaving if _is_list(leaving) else [leaving]:
+    for one in leaving if is_list(leaving) else [leaving]:
         if isinstance(one, str):
             stays[look_up(kind, names, [one], lambda _: "without")] = False
         elif isinstance(one, Integral) and not isinstance(one, bool) and 0 <= int(one) < len(names):
@@ -248,14 +252,10 @@ def _dense(value: Any, depth: int = 2) -> Any:
     return value.toarray() if hasattr(value, "toarray") else value
 
 
-def _is_list(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str)
-
-
 def _as_names(what: str, names: Any, count: int) -> tuple[str, ...] | None:
     if names is None:
         return None
-    if not _is_list(names):
+    if not is_list(names):
         raise ValueError(f"{what} must be a list of {count} names, but got {names!r}")
     texts = tuple(map(str, names))
     if len(texts) != count:

@@ -21,8 +21,7 @@ from .._problem import (
     within_budgets,
     worker_names,
 )
-from ._colours import WORKER_COLOURS
-from ._style import figure
+from ._style import WORKER_COLOURS, figure
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,11 +47,13 @@ def loads(problem: Problem, roster: "pd.DataFrame") -> Figure:
     matplotlib.figure.Figure
     """
     workers, arms = _jobs(problem, roster)
-    names, labels = worker_names(problem), arm_names(problem)
+    names = worker_names(problem)
+    labels = arm_names(problem)
     actions = np.zeros(problem.n_arms, dtype=np.int64)
     actions[arms] = workers + 1
     totals, budgets = loads_of(actions, problem.costs), problem.budgets
-    limited, allowed = np.isfinite(budgets), within_budgets(totals, budgets)
+    limited = np.isfinite(budgets)
+    allowed = within_budgets(totals, budgets)
     span = 1.04 * max(totals.max(), budgets.max(where=limited, initial=0)) or 1.0
 
     fig, ax = figure(figsize=(5.8, min(1.3 + 0.45 * len(names), 40)))
@@ -89,7 +90,8 @@ def _jobs(problem: Problem, roster: "pd.DataFrame") -> tuple[Ints, Ints]:
             name = arm_names(problem)[arm]
             raise ValueError(f"roster, row {row}: arm {name!r} is given twice")
         if np.isinf(problem.costs[arm, worker]):
-            who, name = worker_names(problem)[worker], arm_names(problem)[arm]
+            who = worker_names(problem)[worker]
+            name = arm_names(problem)[arm]
             raise ValueError(f"roster, row {row}: worker {who!r} cannot serve arm {name!r}")
         served.add(arm)
     return workers, arms
@@ -105,7 +107,8 @@ def _draw_jobs(ax: Axes, row: int, arms: list[str], costs: Floats, span: float) 
     colour = WORKER_COLOURS[row % len(WORKER_COLOURS)]
     ink = "black" if np.dot(to_rgb(colour), [0.3, 0.6, 0.1]) > 0.5 else "white"
     if len(arms) > _MOST_BLOCKS:
-        arms, costs = [f"{len(arms):,} jobs"], costs.sum(keepdims=True)
+        arms = [f"{len(arms):,} jobs"]
+        costs = costs.sum(keepdims=True)
     starts = costs.cumsum() - costs
     ax.barh(row, costs, 0.7, starts, color=colour, edgecolor="white")
     for arm, cost, middle in zip(map(shortened, arms), costs, starts + costs / 2, strict=True):

@@ -8,16 +8,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 from scipy.special import stdtrit
 
+from .._policies import POLICIES
 from .._problem import Floats, as_floats, reject, shortened
-from ._colours import POLICY_COLOURS
-from ._style import figure
+from ._style import POLICY_COLOURS, figure
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _MEASURES = ["mean_reward", "fair_fraction", "seconds"]
 _CEILINGS = {"bound": ("ceiling", "--"), "fair_bound": ("fair ceiling", ":")}
-_OURS = ("Lookahead-fair", "Season-fair")
+_OURS = [name for name, record in POLICIES.items() if not record.in_the_paper]
 _OTHER_COLOUR = "#8c7b6b"  # for a policy of the reader's own
 _WHISKERS: Any = {"ecolor": "#555555", "elinewidth": 1}
 _MOST_EXPERIMENTS = 20
@@ -110,7 +110,8 @@ def _draw_experiment(axes: list[Axes], table: "pd.DataFrame") -> Floats:
     # Three decimals tell rewards below 1 apart, and would be clutter on rewards in thousands.
     decimals = int(np.clip(2 - np.floor(np.log10(np.abs(means[0]).max() or 1)), 0, 8))
     for at, (ax, digits) in enumerate([(reward, decimals), (fairness, 2)]):
-        mean, error = means[at], errors[at]
+        mean = means[at]
+        error = errors[at]
         ax.barh(rows, mean, 0.75, color=colours, hatch=hatches, edgecolor="white", linewidth=0)
         ax.errorbar(mean, rows, xerr=error, fmt="none", capsize=2, **_WHISKERS)
         beside = ax.get_yaxis_transform()
@@ -130,7 +131,8 @@ def _draw_experiment(axes: list[Axes], table: "pd.DataFrame") -> Floats:
 
 def _estimate(samples: Floats) -> Floats:
     """Each column's mean, and half the width of its 95% interval: NaN if there is one epoch."""
-    count, means = len(samples), samples.mean(axis=0)
+    count = len(samples)
+    means = samples.mean(axis=0)
     if count == 1:
         return np.array([means, np.full_like(means, np.nan)])
     return np.array([means, stdtrit(count - 1, 0.975) * samples.std(axis=0, ddof=1) / count**0.5])
@@ -139,7 +141,8 @@ def _estimate(samples: Floats) -> Floats:
 def _whole_decades(ax: Axes, times: Floats) -> None:
     """A logarithmic axis that fits the dots. A whisker may reach below 0, and is cut off."""
     powers = np.log10(times[times > 0] if (times > 0).any() else [1])
-    low, high = int(np.floor(powers.min())), int(np.floor(powers.max())) + 1
+    low = int(np.floor(powers.min()))
+    high = int(np.floor(powers.max())) + 1
     ticks = 10.0 ** np.arange(low, high + 1, (high - low + 2) // 3)
     ax.set_xlim(10.0**low, 10.0**high)
     ax.set_xscale("log")

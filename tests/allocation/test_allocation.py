@@ -7,7 +7,7 @@ from families import COSTS, draw_rules
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import mwrmab_lite as mw
-from mwrmab_lite._allocation.search import Search
+from mwrmab_lite._numerics.search import Search
 
 BY_INDEX = [mw.balanced_allocation, mw.greedy_allocation]
 

@@ -6,8 +6,9 @@ import reference
 from families import COSTS, draw_rules
 
 import mwrmab_lite as mw
-from mwrmab_lite._allocation import policy_tolerance, search
-from mwrmab_lite._allocation.transport import best_by_floors
+from mwrmab_lite._numerics import search
+from mwrmab_lite._numerics.knapsack import policy_tolerance
+from mwrmab_lite._numerics.transport import best_by_floors
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -22,7 +23,7 @@ def assert_best(actions, gains, *rules):
 @pytest.mark.parametrize("searches", [False, True])
 def test_gains_of_any_size(kind, searches, monkeypatch):
     if searches:
-        monkeypatch.setattr("mwrmab_lite._allocation.optimal._choose_method", search.Search)
+        monkeypatch.setattr("mwrmab_lite._numerics.knapsack._choose_method", search.Search)
     rng = np.random.default_rng(0)
     for _ in range(30):
         gains = rng.choice([-1, 1, 1], (6, 2)) * 10.0 ** rng.uniform(0, 15, (6, 2))
@@ -73,7 +74,7 @@ def test_one_cost_for_each_worker_agrees_with_brute_force(max_gap):
         gains = np.where(rng.random((6, 3)) < 0.1, -np.inf, rng.integers(-30, 99, (6, 3)))
         costs = rng.choice([rng.uniform(0.5, 2, 3), rng.integers(1, 4, 3) / 10])
         budgets = costs * rng.integers(1, 6, 3)
-        actions = best_by_floors(gains, costs, budgets, max_gap)
+        actions = best_by_floors(costs, budgets, max_gap, gains)
         assert_best(actions, gains, np.tile(costs, (6, 1)), budgets, max_gap)
 
 

@@ -1,6 +1,7 @@
 """The indices, and the paper's policy on top of them."""
 
 import os
+import re
 import tempfile
 import tracemalloc
 import warnings
@@ -13,7 +14,7 @@ import mwrmab_lite as mw
 
 from .. import reference
 from . import as_written
-from .timing import in_new_process, median, once, run_python, short
+from .timing import ROOT, in_new_process, median, once, run_python, short
 
 
 def random_arms(n_arms, n_workers, n_states):
@@ -110,14 +111,12 @@ def at_scale():
 
 
 def first_result():
-    script = """
-import mwrmab_lite as mw
-print(mw.simulate(mw.domains.specialist(15, seed=0), "CWI+BA", seed=0).mean_reward)
-"""
+    readme = (ROOT / "README.md").read_text("utf-8")
+    script = re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1]
     with tempfile.TemporaryDirectory() as cache:
         # Python caches its bytecode too, as it does for a user.
         start = partial(run_python, script, NUMBA_CACHE_DIR=cache, PYTHONDONTWRITEBYTECODE="")
         (cold, compiled), (warm, cached) = once(start), median(start, repeats=5)
     assert compiled == cached
-    yield "First CWI+BA run in a new process, compiling", short(cold)
-    yield "The same, from the cache", short(warm)
+    yield "The README's example in a new process, with nothing compiled yet", short(cold)
+    yield "The same, run again", f"{short(warm)}: the first took {cold / warm:.1f} times as long"

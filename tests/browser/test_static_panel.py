@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from page_checks import PHONE, Visit, script_errors, sideways_scroll_on_a_phone
 
 import mwrmab_lite as mw
-from mwrmab_lite._panels._controls import PLAY_MILLISECONDS
+from mwrmab_lite._panels.views import PLAY_MILLISECONDS
 
 
 def panel(**options):

@@ -8,7 +8,7 @@ from families import HARD_MOVES, HARD_REWARDS, ages, draw_hard_problem, draw_pro
 from numpy.testing import assert_allclose
 
 import mwrmab_lite as mw
-from mwrmab_lite._indices import careful, indices
+from mwrmab_lite._numerics import index_solver
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:not indexable")
 both_indices = pytest.mark.parametrize("indices_of", [mw.decoupled_indices, mw.adjusted_indices])
@@ -74,7 +74,7 @@ def test_a_policy_tells_small_indices_apart_beside_huge_ones():
 
 @both_indices
 def test_an_arm_too_large_for_more_digits_is_named(indices_of, monkeypatch):
-    monkeypatch.setattr(careful, "_MOST_WORK", 0)
+    monkeypatch.setattr(index_solver, "_MOST_WORK", 0)
     with pytest.warns(UserWarning, match="rounding may have spoilt arm 0 with worker 1"):
         indices_of(ages([lambda age: 3**age], 25, 0.95))
 
@@ -84,8 +84,8 @@ def test_an_arm_too_large_for_more_digits_is_named(indices_of, monkeypatch):
 def test_updates_in_blocks_change_no_answer(indices_of, discount, monkeypatch):
     problem = draw_problem(0, 2, 3, 70, discount=discount)
     expected = indices_of(problem)
-    monkeypatch.setattr(indices, "_LARGE", 0)
-    monkeypatch.setattr(indices, "sweep_carefully", None)
+    monkeypatch.setattr(index_solver, "_LARGE", 0)
+    monkeypatch.setattr(index_solver, "_in_many_digits", None)
     assert_allclose(indices_of(problem), expected, rtol=1e-8)
 
 

@@ -81,8 +81,8 @@ def run_python(code):
 @pytest.fixture
 def shown(monkeypatch):
     bundles = []
-    monkeypatch.setattr(plots._display, "get_ipython", object)
-    monkeypatch.setattr(plots._display, "display", lambda bundle, raw: bundles.append(bundle))
+    monkeypatch.setattr(plots._style, "get_ipython", object)
+    monkeypatch.setattr(plots._style, "display", lambda bundle, raw: bundles.append(bundle))
     return bundles
 
 

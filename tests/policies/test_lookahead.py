@@ -7,7 +7,7 @@ from families import COSTS, draw_problem
 from numpy.testing import assert_allclose
 
 import mwrmab_lite as mw
-from mwrmab_lite._planning import PricedArms
+from mwrmab_lite._numerics.priced_arms import PricedArms
 from mwrmab_lite.domains import constant_costs, ordered_workers, specialist
 
 SETTINGS = [

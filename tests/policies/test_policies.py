@@ -9,10 +9,10 @@ from quantecon.markov import DiscreteDP
 from scipy.optimize import minimize
 
 import mwrmab_lite as mw
-from mwrmab_lite._policies.named import RULES
+from mwrmab_lite._policies import POLICIES
 
 pytestmark = pytest.mark.filterwarnings("ignore:not indexable")
-every_policy = pytest.mark.parametrize("name", RULES)
+every_policy = pytest.mark.parametrize("name", POLICIES)
 USUAL = draw_problem(0).replace(costs=1, budgets=2, max_gap=None)
 EDGES = {
     "one arm": draw_problem(0, n_arms=1),
@@ -32,7 +32,7 @@ EDGES = {
 
 def assert_keeps_its_rules(name, problem):
     run = mw.simulate(problem, name, horizon=15, seed=0)
-    max_gap = problem.max_gap if name.endswith("-fair") else np.inf
+    max_gap = problem.max_gap if POLICIES[name].always_fair else np.inf
     assert reference.keeps_rules(run.actions, problem.costs, problem.budgets, max_gap).all()
 
 
@@ -47,7 +47,7 @@ def test_budgets_always_hold(name, kind):
 @pytest.mark.parametrize("edge", EDGES)
 def test_edge_cases_just_work(name, edge):
     assert_keeps_its_rules(name, EDGES[edge])
-    if name != "Season-fair":  # which has a memory
+    if not POLICIES[name].varies or name == "Random":  # whose odds are known
         assert mw.evaluate(EDGES[edge], name).mean_reward <= mw.reward_bound(EDGES[edge]) + 1e-7
 
 

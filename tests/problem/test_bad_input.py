@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mwrmab_lite as mw
-from mwrmab_lite._policies.named import RULES
+from mwrmab_lite._policies import POLICIES
 
 PARK = mw.domains.constant_costs(3, budget=1, seed=0)
 
@@ -46,7 +46,7 @@ def test_a_bad_problem(changes, message):
         PARK.replace(**changes)
 
 
-@pytest.mark.parametrize("name", RULES)
+@pytest.mark.parametrize("name", POLICIES)
 @pytest.mark.parametrize(
     ("states", "message"),
     [

@@ -143,3 +143,4 @@ GROUPS = {
     exact_scores: 9,
     estimates: 6,  # the climb to the likeliest chances stops at about that
 }
+SMALL = [indices, hard_families, allocations, runs, exact_scores]

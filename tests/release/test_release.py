@@ -68,6 +68,23 @@ def test_its_policies_open_and_play_on():
     assert_play_as_today(pickle.loads((VERSION_2 / "policies.pickle").read_bytes()))
 
 
+@pytest.mark.parametrize("protocol", [0, 2, pickle.HIGHEST_PROTOCOL])
+def test_a_new_pickle_names_no_file_of_the_module_and_opens_whole(protocol):
+    data = pickle.dumps([write.results(), write.policies()], protocol)
+    assert b"mwrmab_lite" in data and b"mwrmab_lite." not in data and b"numba" not in data
+    results, policies = pickle.loads(data)
+    assert_holds_today_s_results(results)
+    assert_play_as_today(policies)
+
+
+class Annotated(mw.Evaluation):
+    pass
+
+
+def test_a_user_s_subclass_comes_back_as_itself():
+    assert pickle.loads(pickle.dumps(Annotated(0.5, 1))) == Annotated(0.5, 1)
+
+
 @pytest.mark.parametrize("path", sorted(VERSION_1.parent.glob("*/*.pickle")), ids=lambda p: p.stem)
 def test_a_pickle_opens_before_the_module_is_imported(path):
     script = "import pickle, sys; assert pickle.load(open(sys.argv[1], 'rb'))"
@@ -118,4 +135,10 @@ def assert_same_answers(group):
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("group", sample.GROUPS, ids=lambda group: group.__name__)
 def test_it_computes_the_same(group):
+    assert_same_answers(group)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("group", sample.SMALL, ids=lambda group: group.__name__)
+def test_it_computes_the_same_with_nothing_compiled(group, uncompiled):
     assert_same_answers(group)

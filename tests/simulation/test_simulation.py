@@ -6,7 +6,7 @@ import reference
 from families import draw_problem
 
 import mwrmab_lite as mw
-from mwrmab_lite._policies.named import RULES
+from mwrmab_lite._policies import POLICIES
 
 PARK = mw.domains.ordered_workers(4, 12, seed=0).replace(max_gap=4)
 
@@ -16,7 +16,7 @@ def idle(states):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in RULES if name != "Season-fair"]
+    "name", [name for name in POLICIES if not POLICIES[name].varies or name == "Random"]
 )
 def test_simulation_agrees_with_evaluation(name):
     run, exact = mw.simulate(PARK, name, horizon=6000, seed=0), mw.evaluate(PARK, name)

@@ -1,0 +1,180 @@
+"""The day's knapsack: the roster with the best total gain, by the quickest method that fits."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._problem import (
+    ROUNDING,
+    Bools,
+    Floats,
+    Ints,
+    as_budgets,
+    as_costs,
+    as_non_negative,
+    as_scores,
+    spending_limits,
+)
+from .search import Search, as_mask
+from .tabulating import LoadTable, all_rosters, best_listed
+from .transport import best_by_counts, best_by_floors
+
+# Beyond this many entries (8 bytes each) the table of loads is slower than a search.
+_LARGEST_TABLE = 10_000_000
+# The same for rosters: how many to look through once, and how many to score at each step.
+_MOST_TRIED = 2**22
+_MOST_LISTED = 100_000
+# A policy's search is exact up to this many pairs of an arm and a worker, and then within 1%.
+_MOST_PAIRS_IF_EXACT = 60
+_POLICY_TOLERANCE = 0.01
+# Gains become whole numbers whose sum is about this. Floats add those exactly, with room to spare.
+_WHOLE_SCALE = 2.0**40
+# A gain under this share of the total keeps four digits or fewer on that scale.
+_BLURRED = 1e-8
+# Gains under this share of the total, over N squared, cannot add up to one that matters.
+_SMALL = 1e-4
+# Costs have a common unit only if there are so few of them, within this ratio, and the least is
+# at most this many units. Beyond that, no table of loads would be small enough to use.
+_MOST_COSTS = 1000
+_WIDEST_COSTS = 1e6
+_MOST_UNITS = 100
+
+
+def optimal_allocation(
+    gains: ArrayLike,
+    costs: ArrayLike,
+    budgets: ArrayLike,
+    max_gap: float | None = None,
+    tolerance: float = 0.0,
+) -> Ints:
+    """The allocation with the best total gain that keeps the budgets, and ``max_gap`` if given.
+
+    A job with a negative gain is taken only when fairness makes it worth while.
+
+    Parameters
+    ----------
+    gains : array (N, M)
+        What each worker would add on each arm, over nobody; ``-inf`` bars a pair.
+    costs : number, or array (M,) or (N, M)
+    budgets : number or array (M,)
+    max_gap : number, optional
+        The most by which two workers' loads may differ.
+    tolerance : number
+        The share of the best total that a search may give up to finish sooner. One cost for
+        each worker, small whole-number costs and a handful of arms need no search, and are exact.
+
+    Returns
+    -------
+    array (N,)
+        0 for nobody, j for worker j.
+
+    Warns
+    -----
+    UserWarning
+        If a search reaches its limit before it has proved ``tolerance``. The allocation still
+        keeps the rules, and the warning says how far from the best it may be.
+    """
+    scores = as_scores("gains", gains)
+    n_arms, n_workers = scores.shape
+    allocate = Knapsack(
+        as_costs(costs, (n_arms, n_workers)),
+        as_budgets(budgets, n_workers),
+        np.inf if max_gap is None else as_non_negative("max_gap", max_gap),
+        as_non_negative("tolerance", tolerance),
+    )
+    return allocate(scores)
+
+
+def policy_tolerance(costs: Floats) -> float:
+    """How near the best a policy's search must get: exact on a small problem, else within 1%."""
+    return 0.0 if costs.size <= _MOST_PAIRS_IF_EXACT else _POLICY_TOLERANCE
+
+
+class Knapsack:
+    """Gains in, actions out, for checked arrays. A policy makes one and uses it at every step."""
+
+    def __init__(self, costs: Floats, budgets: Floats, max_gap: float, tolerance: float) -> None:
+        self._possible = possible_jobs(costs, budgets, max_gap)
+        costs = np.where(self._possible, costs, np.inf)
+        budgets = np.minimum(budgets, costs.sum(axis=0, where=self._possible))
+        budgets = np.minimum(budgets, budgets.min() + max_gap)
+        self._fairness_binds = len(budgets) > 1 and max_gap < budgets.max()
+        max_gap = max_gap if self._fairness_binds else np.inf
+        self._solve = _choose_method(costs, budgets, max_gap, tolerance)
+
+    def __call__(self, gains: Floats) -> Ints:
+        gains = np.where(self._possible, gains, -np.inf)
+        most = gains.max(axis=1, initial=0.0).sum()
+        if most == 0:
+            return np.zeros(len(gains), np.int64)
+        # Only fairness justifies a loss, and never one that outweighs all possible gains.
+        gains[gains < (-most if self._fairness_binds else 0.0)] = -np.inf
+        # Whole numbers add exactly, so gains that differ only by rounding become true ties.
+        actions = self._solve(np.rint(gains / most * _WHOLE_SCALE, order="C"))
+        sizes = np.abs(gains) / most
+        if not ((sizes > 0) & (sizes < _BLURRED)).any():
+            return actions
+        return self._settle_small_jobs(gains, actions, is_large=sizes > _SMALL / len(gains) ** 2)
+
+    def _settle_small_jobs(self, gains: Floats, actions: Ints, is_large: Bools) -> Ints:
+        """Huge gains blur small ones. Keep the large jobs that were taken, and choose again."""
+        taken = as_mask(actions, gains)
+        kept = taken & is_large
+        small = np.where(is_large | kept.any(axis=1, keepdims=True), -np.inf, gains)
+        at_stake = np.abs(small).max(axis=1, where=small > -np.inf, initial=0.0).sum()
+        if at_stake == 0:
+            return actions
+        # With these, no small gain is worth dropping a large job for.
+        scaled = np.where(kept, 3.0, small / at_stake)
+        again = self._solve(np.rint(scaled * _WHOLE_SCALE / (1 + 3 * kept.sum()), order="C"))
+        retaken = as_mask(again, gains)
+        is_better = small[retaken & ~kept].sum() > small[taken & ~kept].sum()
+        return again if retaken[kept].all() and is_better else actions
+
+
+def possible_jobs(costs: Floats, budgets: Floats, max_gap: float) -> Bools:
+    """No fair load is above the worker's own budget, or the smallest budget plus the gap."""
+    most = np.minimum(budgets, budgets.min() + max_gap)
+    return np.isfinite(costs) & (costs <= spending_limits(most))
+
+
+def _choose_method(
+    costs: Floats, budgets: Floats, max_gap: float, tolerance: float
+) -> Callable[[Floats], Ints]:
+    n_arms, n_workers = costs.shape
+    possible = np.isfinite(costs)
+    unit = _common_unit(costs[possible])
+    if unit is not None:
+        # Loads are multiples of the unit, so rounding the limits down loses nothing.
+        costs = np.rint(costs / unit)
+        budgets = np.floor(spending_limits(budgets) / unit)
+        max_gap = np.floor(spending_limits(max_gap / unit))
+        whole_costs = np.where(possible, costs, 0).astype(np.int64)
+        whole_budgets = budgets.astype(np.int64)
+        whole_gap = int(min(max_gap, budgets.max()))
+        if whole_costs.max() <= 1:
+            return partial(best_by_counts, whole_budgets, whole_gap)
+        if np.log(budgets + 1).sum() <= np.log(_LARGEST_TABLE / n_arms):
+            return LoadTable(whole_costs, whole_budgets, whole_gap)
+    if n_arms * np.log(n_workers + 1) <= np.log(_MOST_TRIED):
+        listed = all_rosters(costs, budgets, max_gap, _MOST_TRIED)
+        if listed is not None and len(listed) <= _MOST_LISTED:
+            return partial(best_listed, listed)
+    own = costs.min(axis=0)
+    if ((costs == own) | ~possible).all():
+        return partial(best_by_floors, np.where(own < np.inf, own, own.min()), budgets, max_gap)
+    return Search(costs, budgets, max_gap, tolerance)
+
+
+def _common_unit(costs: Floats) -> float | None:
+    """The largest amount of which every cost is a modest multiple, such as 0.1, if there is one."""
+    if costs.size == 0:
+        return 1.0
+    ratios = np.unique(costs) / costs.min()
+    if len(ratios) > _MOST_COSTS or ratios[-1] > _WIDEST_COSTS:
+        return None
+    multiples = np.arange(1, _MOST_UNITS + 1)[:, None] * ratios
+    fits = (np.abs(multiples - np.rint(multiples)) <= ROUNDING / 10 * multiples).all(axis=1)
+    return float(costs.min() / (fits.argmax() + 1)) if fits.any() else None

@@ -1,0 +1,171 @@
+"""Who goes where today, by name, and why the roster is empty or short if it is."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._numerics.knapsack import optimal_allocation
+from .._policies import POLICIES, NamedPolicy, Policy, as_policy, make_policy
+from .._policies.fair import SeasonRule
+from .._problem import (
+    Ints,
+    Problem,
+    Seed,
+    arm_names,
+    as_text,
+    checked_actions,
+    label,
+    loads_of,
+    look_up,
+    positions_in,
+    spending_limits,
+    suggestion,
+    warn,
+    worker_names,
+)
+from .headings import Columns
+from .table import Source, Table
+from .write import PlainFrame
+
+_SHORT = 0.75  # of the longest possible day; a smaller loss is the usual price of fairness
+
+
+def roster(
+    problem: Problem,
+    policy: Policy | str,
+    states: "Mapping[Any, Any] | pd.Series[Any] | Source",
+    seed: Seed = None,
+    *,
+    columns: Columns = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Today's jobs under a policy.
+
+    Parameters
+    ----------
+    policy : callable or str
+        Any function from states (N,) to actions (N,), or a name for `make_policy`.
+    states : {arm name: state name}, or a table with arm and state
+        Every arm, once. Without names, arms and states go by their numbers from 0.
+    columns : {our name: the file's}, optional
+    seed, options
+        For `make_policy`, as in ``roster(problem, "Season-fair", today, worked=totals)``.
+
+    Returns
+    -------
+    DataFrame
+        worker, arm, state and cost: a row for each job, worker by worker. Arms that nobody
+        serves have no row.
+
+    Warns
+    -----
+    UserWarning
+        If the roster is empty, or fairness holds the crew to one worker's short day.
+    """
+    if options and not isinstance(policy, str):
+        raise ValueError(f"{next(iter(options))}= needs a policy's name, not a policy already made")
+    arms = arm_names(problem)
+    workers = worker_names(problem)
+    now = _state_numbers(problem, *_entries(states, columns))
+    if isinstance(policy, str):
+        policy = make_policy(policy, problem, seed, **options)
+    actions = checked_actions(problem, as_policy(policy, problem)(now.copy()))
+    if message := _explanation(problem, policy, actions):
+        warn(message)
+    busy = np.flatnonzero(actions)
+    served = busy[np.argsort(actions[busy], kind="stable")].tolist()
+    names = [(workers[actions[i] - 1], arms[i], problem.states_of(i)[now[i]]) for i in served]
+    jobs = PlainFrame(names, columns=["worker", "arm", "state"])
+    return jobs.assign(cost=problem.costs[served, actions[served] - 1])
+
+
+def _entries(
+    states: Any, columns: Columns
+) -> tuple[Sequence[str], Sequence[str], Callable[[int], str]]:
+    """The arms, their states, and a way to say where an entry is."""
+    if isinstance(states, Mapping | pd.Series):
+        pairs = [(as_text(arm), as_text(state)) for arm, state in states.items()]
+        return [arm for arm, _ in pairs], [state for _, state in pairs], lambda _: "states"
+    if isinstance(states, list | tuple | np.ndarray):
+        raise ValueError("states must say which arm is which, as {arm name: state name}")
+    table = Table("states", states, columns)
+    arm, arms = table.names("arm")
+    state, names = table.names("state")
+    return [arms[at] for at in arm], [names[at] for at in state], table.place
+
+
+def _state_numbers(
+    problem: Problem, arms: Sequence[str], states: Sequence[str], place: Callable[[int], str]
+) -> Ints:
+    known = arm_names(problem)
+    now = np.full(problem.n_arms, -1)
+    for at, arm in enumerate(look_up("arm", known, arms, place)):
+        name = arms[at]
+        state = states[at]
+        if now[arm] >= 0:
+            raise ValueError(f"{place(at)}: arm {name!r} is given twice")
+        own = problem.states_of(arm)
+        now[arm] = positions_in(own, [state])[0]
+        if now[arm] < 0:
+            raise ValueError(
+                f"{place(at)}: arm {name!r} has no state {state!r}{suggestion(state, own)}"
+            )
+    if missing := [known[arm] for arm in np.flatnonzero(now < 0).tolist()]:
+        others = f" and {len(missing) - 1:,} more" if len(missing) > 1 else ""
+        raise ValueError(f"states lacks arm {missing[0]!r}{others}; every arm needs a state")
+    return now
+
+
+def _explanation(problem: Problem, policy: Policy, actions: Ints) -> str:
+    """The cause and the way out, or "" if the roster needs none."""
+    costs, budgets = problem.costs, problem.budgets
+    if not (np.isfinite(costs) & (costs <= spending_limits(budgets))).any():
+        return (
+            f"The roster is empty: no job fits its worker's budget. The cheapest costs "
+            f"{costs.min():g} and the largest budget is {budgets.max():g}. Are they in one unit?"
+        )
+    if not isinstance(policy, NamedPolicy):
+        return ""
+    fair = POLICIES[policy.name].always_fair
+    cause = _held_down(problem, policy, actions) if fair else ""
+    if actions.any() or cause:
+        return cause if actions.any() else f"The roster is empty. {cause}"
+    any_job = np.ones(costs.shape)
+    if fair and not optimal_allocation(any_job, costs, budgets, problem.max_gap, 0.5).any():
+        return (
+            f"The roster is empty: no jobs give loads within max_gap={problem.max_gap:g} of each "
+            "other. Allow more, with problem.replace(max_gap=...)."
+        )
+    also = ", or allow a larger season_gap" if isinstance(policy.rule, SeasonRule) else ""
+    return (
+        f"The roster is empty: {policy.name} chose no job in today's states. If some should be "
+        f"worth doing, check the rewards and the chances{also}."
+    )
+
+
+def _held_down(problem: Problem, policy: NamedPolicy, actions: Ints) -> str:
+    costs, limits = problem.costs, spending_limits(problem.budgets)
+    loads = loads_of(actions, costs)
+    fits = np.isfinite(costs) & (costs <= limits)
+    longest = np.minimum(problem.budgets, costs.sum(axis=0, where=fits))
+    still_open = fits & (actions == 0)[:, None] & (loads + costs <= limits)
+    rules = []
+    last = int(np.lexsort((longest, loads))[0])
+    if not still_open[:, last].any():
+        rules.append((f"With max_gap={problem.max_gap:g}", last, loads[last] + problem.max_gap))
+    if isinstance(policy.rule, SeasonRule) and policy.rule.season_gap < np.inf:
+        last = int(longest.argmin())
+        rules.append(("With the totals kept together, on average", last, longest[last]))
+    for rule, last, most in rules:
+        wants_more = (loads + costs)[still_open].max(initial=loads.max()) > spending_limits(most)
+        if wants_more and most <= _SHORT * longest.max():
+            return (
+                f"{rule} nobody may work more than {most:g}, because of the short day of "
+                f"{label('worker', last, problem.worker_names)}, whose budget is "
+                f"{problem.budgets[last]:g}. If they are away, plan with problem.without(workers="
+                f"[{worker_names(problem)[last]!r}]). Otherwise widen the gap, or measure costs "
+                "as shares of each budget."
+            )
+    return ""

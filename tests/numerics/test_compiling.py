@@ -1,0 +1,127 @@
+"""Loops run as Python until compiling pays, and that changes no result and no policy's time."""
+
+import ast
+import inspect
+import os
+import subprocess
+import sys
+import time
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pytest
+from families import draw_problem
+from numpy.testing import assert_allclose
+
+import mwrmab_lite as mw
+from mwrmab_lite._numerics import running
+
+PACKAGE = Path(mw.__file__).parent
+PAYS = running.Kernel.pays  # before the tests' own takes its place
+
+
+def run(script, cache):
+    command = [sys.executable, "-c", f"import sys, numpy as np, mwrmab_lite as mw\n{script}"]
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(cache), "NUMBA_DISABLE_JIT": "0"}
+    return subprocess.check_output(command, env=variables, text=True).split()
+
+
+def test_small_work_compiles_nothing_and_does_not_even_load_the_compiler(tmp_path):
+    script = """
+park = mw.domains.specialist(3, 1, seed=0)
+for name in ["Random", "CWI+BA", "Hawkins", "Lookahead-fair", "OPT"]:
+    mw.simulate(park, name, 10, seed=0)
+print("numba" in sys.modules)
+"""
+    assert run(script, tmp_path) == ["False"]
+
+
+def test_large_work_is_compiled_and_then_less_work_is_enough_to_load_it(tmp_path):
+    script = """
+from mwrmab_lite.allocation import take_greedily
+mw.greedy_allocation(np.ones(({}, 1)), 1, 1)
+print(bool(take_greedily._compiled))
+"""
+    sizes = [100_000, 1_000_000, 100_000]
+    assert [run(script.format(n), tmp_path) for n in sizes] == [["False"], ["True"], ["True"]]
+
+
+def test_many_small_calls_add_up(monkeypatch):
+    monkeypatch.setattr(running.Kernel, "pays", PAYS)
+    monkeypatch.setattr(running.Kernel, "_is_on_disk", False)
+    loop = running.Kernel(abs, None, seconds_to_compile=2)
+    tenth = running._STEPS_A_SECOND / 10
+    assert [loop.pays(tenth) for _ in range(12)] == [False] * 9 + [True] * 3
+
+
+@pytest.mark.filterwarnings("ignore:not indexable")
+@pytest.mark.parametrize("discount", [0.5, 0.95, 1])
+def test_the_tableau_agrees_with_the_plain_sweep(discount, request):
+    problems = [draw_problem(n, 3, 1 + n % 3, 1 + n, discount=discount) for n in range(6)]
+    problems.append(mw.domains.specialist(3, seed=0).replace(discount=min(discount, 0.999)))
+    functions = mw.decoupled_indices, mw.adjusted_indices, mw.is_indexable
+    fast = [function(problem) for problem in problems for function in functions]
+    request.getfixturevalue("uncompiled")
+    plain = [function(problem) for problem in problems for function in functions]
+    for ours, theirs in zip(fast, plain, strict=True):
+        assert_allclose(ours, theirs, rtol=1e-9)
+
+
+def test_no_policy_is_charged_for_compiling(monkeypatch):
+    """The clock stands still, except that an hour passes in each compilation."""
+    now = [0.0]
+
+    class Compiler:
+        def compile(self, signature):
+            now[0] += 3600
+
+        def __call__(self, *arguments):
+            return np.zeros(2, int)
+
+    loop = running.Kernel(None, lambda: 1, 1)
+    loop._dispatcher = Compiler()
+    monkeypatch.setattr(running._numba().extending, "is_jitted", bool)
+    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
+    monkeypatch.setattr(running, "_this_thread", running.threading.local())
+
+    def think_for_a_second(problem):
+        now[0] += 1
+        return lambda states: loop()
+
+    makers = {"first": think_for_a_second, "second": think_for_a_second}
+    table = mw.run_experiment(lambda seed: mw.domains.specialist(2, seed=seed), makers, 1, 1)
+    assert now[0] > 3600 and table.seconds.tolist() == [1, 1]
+
+
+def test_no_policy_is_charged_for_an_import(tmp_path):
+    script = """
+from mwrmab_lite._policies import POLICIES
+park = mw.domains.specialist(3, 1, seed=0)
+before = set(sys.modules)
+for name in POLICIES:
+    mw.simulate(park, name, 2, seed=0)
+print(*{name for name in set(sys.modules) - before if name.startswith(("scipy", "numpy", "high"))})
+"""
+    assert run(script, tmp_path) == []
+
+
+def compiled_functions():
+    for path in PACKAGE.rglob("*.py"):
+        if "kernel" in path.read_text("utf-8") and not path.match("_panels/*"):
+            name = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+            values = vars(import_module(name.removesuffix(".__init__"))).values()
+            yield from (each.plain for each in values if isinstance(each, running.Kernel))
+    yield from running._helpers
+
+
+def test_a_kernel_uses_nothing_from_another_file():
+    """numba's cache would not notice when it changed."""
+    functions = set(compiled_functions())
+    assert len(functions) > 30
+    for function in functions:
+        tree = ast.parse(inspect.getsource(sys.modules[function.__module__]))
+        imports = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+        imported = {alias.asname or alias.name for node in imports for alias in node.names}
+        used = inspect.getclosurevars(function).globals
+        assert not imported & set(used), function.__name__
