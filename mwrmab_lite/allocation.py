@@ -6,6 +6,9 @@ highest index first, and keep to the same two rules::
     an arm gets at most one worker,      Σ of worker j's costs <= B_j
 
 They differ in who chooses next. How the queue is made, and how its ties are settled, comes last.
+
+A policy such as CWI+BA is an `IndexRule`, which calls the same two loops each morning. ``@kernel``
+lets numba compile a loop once that pays, and ``steps`` estimates its work: read it as plain Python.
 """
 
 from collections.abc import Callable
@@ -89,6 +92,7 @@ def balanced_allocation(
 
 @kernel(steps=lambda queue, *_: 5 * len(queue))
 def take_turns(queue: Ints, jobs: Jobs, limits: Floats, n_arms: int) -> Ints:
+    """Balanced Allocation. ``limits`` are the budgets, with a little slack for rounding."""
     n_workers = len(limits)
 
     # Deal the queue into a wish list for each worker. Whoever is dealt first picks first.
@@ -145,6 +149,7 @@ def greedy_allocation(
 
 @kernel(steps=lambda queue, *_: 3 * len(queue))
 def take_greedily(queue: Ints, jobs: Jobs, limits: Floats, n_arms: int) -> Ints:
+    """Greedy allocation, with the arguments of `take_turns`."""
     actions = np.zeros(n_arms, np.int64)
     loads = np.zeros(len(limits))
     for job in queue:

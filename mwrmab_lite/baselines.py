@@ -1,6 +1,6 @@
 """What the paper compares its method with: Random, Hawkins, OPT and OPT-fair.
 
-Each takes a problem and makes a *rule*, a function from today's states (N,) to actions (N,).
+Each makes a *rule* for a problem: a function from today's states (N,) to actions (N,).
 `make_policy` finds them by name. All are built in chapter 7, and are the baselines of section 5
 of Biswas and others (2023).
 """
@@ -97,7 +97,7 @@ def hawkins(problem: Problem) -> Rule:
     certainly_in = np.eye(problem.n_states)
 
     def rule(states: Ints) -> Ints:
-        charges = relaxation.solve(start=certainly_in[states]).charges
+        charges = relaxation.charges(start=certainly_in[states])
         gains = relaxation.arms.gains(charges)  # [arm, worker, state]
         return best_roster(gains[arms, :, states])
 

@@ -8,9 +8,13 @@ cost. Then the arm's values solve Bellman's equation::
 where action 0, nobody, is free. A worker's *index* in state s is the lowest charge at which they
 stop being the best action there. The two indices differ only in who the other actions are.
 
-Both come from `_sweep`, at the end of this file. It runs as it stands on small work, and on any
-arm that needs more digits than a float has. Otherwise `solve_arms` gets the same answers sooner
-from a compiled form of it, in _numerics/tableau.py, which the tests compare with this one.
+Read `decoupled_indices`, `_decoupled` and `_sweep`, in that order, and then the adjusted pair.
+Those work on one arm, and in *fees*: a fee is for a whole job, so it is the charge times the cost.
+
+`solve_arms` calls them on every arm and worker, and divides the fees by the costs. Once a session
+has done enough work to pay for compiling, it gets the same answers sooner from a compiled form of
+the sweep, in _numerics/tableau.py. From then on the code here runs only on arms that need more
+digits than a float has. To step through it, use a small problem in a new session.
 """
 
 from collections.abc import Iterator
@@ -102,7 +106,7 @@ def _decoupled(arm: Process, worker: int = WORKER) -> tuple[Decimals, bool]:
             if has_stopped[state]:
                 first_rest.setdefault(state, fee)
                 last_rest[state] = fee
-            elif state in last_rest and arm.lasts(last_rest[state], fee):
+            elif state in last_rest and arm.is_apart(last_rest[state], fee):
                 indexable = False  # a higher fee has brought the worker back
     return np.array([first_rest[state] for state in arm.states]), indexable
 
@@ -145,9 +149,12 @@ def adjusted_indices(problem: Problem, charges: ArrayLike | None = None) -> Floa
 
 
 def _adjusted(arm: Process, fees: Decimals, fees_are_indices: bool) -> tuple[Decimals, bool]:
-    """Like `_decoupled`. While state s is in question, action a pays ``fees[a, s]`` for a job."""
+    """Like `_decoupled`. While state s is in question, colleague a pays ``fees[a, s]`` for a job.
+
+    The rows of nobody and of the worker are 0: the worker's fee is what the sweep raises.
+    """
     colleagues = range(WORKER + 1, len(fees))
-    if fees_are_indices:  # a tie may hang on their last digit, so we need more than a float's
+    if fees_are_indices:  # they came as floats, but a tie may hang on their further digits
         for colleague in colleagues:
             fees[colleague], _ = _decoupled(arm, colleague)
 
@@ -175,6 +182,9 @@ def _sweep(
 
     The policy stays the best until the first rising line reaches zero. So we jump to that fee,
     switch to that action, and go on. This needs no bisection, and no bracket to start from.
+
+    ``arm.follow`` solves a policy's equations, in many digits. ``arm.q_values`` then gives Q for
+    any rewards, and ``arm.noise`` is the share of a number that rounding could account for.
 
     At each jump it yields the fee, and the states in which the worker is no longer strictly best.
 

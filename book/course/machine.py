@@ -14,8 +14,6 @@ MEMORY_LIMITS = [
     Path("/sys/fs/cgroup/memory.max"),
     Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"),
 ]
-# By default, a fifth of the time spent on a figure goes to the garbage collector.
-COLLECT_SELDOM = "__import__('gc').set_threshold(100_000)"
 
 
 def cores() -> int:
@@ -39,11 +37,8 @@ def execute(notebook: NotebookNode, folder: str | Path, timeout: int = 900) -> N
     config = Config()
     if zmq.has("curve"):
         config.KernelManager.transport_encryption = "auto"
+    # Jupyter Book would take a cell's time stamps for an edit.
     client = NotebookClient(
-        notebook,
-        timeout=timeout,
-        config=config,
-        extra_arguments=[f"--IPKernelApp.exec_lines={COLLECT_SELDOM}"],
-        record_timing=False,  # Jupyter Book would take the stamps for an edit
+        notebook, timeout=timeout, config=config, record_timing=False
     )
     client.execute(cwd=str(folder))

@@ -1,7 +1,8 @@
 """The equations of `elimination` again, in as many decimal digits as they need.
 
-This is the careful path, for the few processes on which floats leave doubt. It is slow, but it
-skips impossible moves, and most of those processes have few others.
+This is the careful path, for the few processes on which floats leave doubt, and for the plain
+sweep of indices.py. It is slow, but it skips impossible moves, and most hard processes have few
+others. As in `elimination`, the discount β is held as a *leak*, (1 - β) / β.
 """
 
 from collections.abc import Callable, Iterable
@@ -108,8 +109,8 @@ class Process:
                 except _TooSlow:
                     self.leak *= self.leak
 
-    def lasts(self, low: Decimal, high: Decimal) -> bool:
-        """Whether a range of charges is still there in the limit, if the discount is 1."""
+    def is_apart(self, low: Decimal, high: Decimal) -> bool:
+        """Whether ``high`` is above ``low``, and at discount 1 stays so in the limit."""
         fleeting = self.leak.sqrt() * (self._size + abs(high)) if self._is_limit else 0
         return high - low > fleeting
 
@@ -139,7 +140,10 @@ class Process:
         self._steps += [_Step(state, leaks[state], {}, {}) for state in ends]
 
     def q_values(self, rewards: Decimals) -> Decimals:
-        """Of each action, taken once before the policy, as (A, S), less a constant a state."""
+        """Q[action, state]: the worth of taking the action once, and then following the policy.
+
+        Each state's column is shifted by one number, which no comparison of actions can notice.
+        """
         return rewards + self.changes(rewards)
 
     def changes(self, rewards: Decimals) -> Decimals:

@@ -63,7 +63,11 @@ class Found(NamedTuple):
 
 
 def solve_arms(problem: Problem, plain: PlainSweep, charges: Floats | None = None) -> Found:
-    """The other workers pay ``charges`` (N, M, S), or are away if that is None."""
+    """Every arm's indices for every worker: from the tableau, or else from ``plain``.
+
+    ``plain`` is `_decoupled` or `_adjusted` of indices.py. The other workers pay ``charges``
+    (N, M, S), or are away if that is None.
+    """
     n_arms, n_workers = problem.costs.shape
     possible = np.isfinite(problem.costs)
     arms = Arms(
@@ -86,7 +90,7 @@ def solve_arms(problem: Problem, plain: PlainSweep, charges: Floats | None = Non
             _sweep_large_arm(arms, arm, worker, problem.discount)
     elif tableau.sweep_arms.pays(_PLAIN_SLOWNESS * tableau.steps(arms, problem.discount)):
         over_arms(tableau.sweep_arms, arms, problem.discount)
-    else:
+    else:  # too little work to compile for, so every arm is left to the plain sweep
         arms.verdicts[possible] = DOUBTFUL
         timing = off_the_clock()
     with timing:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse
 
-from .._problem import Floats, Ints, Problem, warn
+from .._problem import Floats, Ints, Problem, is_fair, warn
 from .highs import accepted, maximise, set_options, solve_linear
 from .priced_arms import PricedArms, offsets
 
@@ -112,6 +112,7 @@ class Relaxation:
         self._groups = np.arange(problem.n_arms) * min(_GROUPS, problem.n_arms) // problem.n_arms
         self._firsts = np.flatnonzero(np.diff(self._groups, prepend=-1))
         self._any_start = np.zeros(self.arms.policy.shape) + np.eye(1, problem.n_states)
+        self._last_charges = np.full(problem.n_workers, np.nan)
         self._whole = None
         if suits_whole_program(problem, discount):
             self._whole = WholeProgram(problem, self._gap, discount, self._usual_cost)
@@ -126,6 +127,15 @@ class Relaxation:
             if duality_gap <= _SOLVED_WHOLE * bound.size:
                 return Solution(bound.value, charges, shares)
         return self.mix_plans(start)
+
+    def charges(self, start: Floats) -> Floats:
+        """Only the charges. If there were hours to spare last time, no program may be needed."""
+        if not self._last_charges.any():
+            loads = self._plan(self._last_charges, start).loads.sum(axis=0)
+            if (loads < self._problem.budgets).all() and is_fair(loads, self._gap):
+                return self._last_charges
+        self._last_charges = self.solve(start).charges
+        return self._last_charges
 
     def mix_plans(self, start: Floats) -> Solution:
         """The same, always by column generation."""

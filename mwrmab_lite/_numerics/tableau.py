@@ -150,7 +150,7 @@ def _sweep_job(arms: Arms, arm: int, worker: int, discount: float, scratch: Scra
         bill_rivals(scratch.tableau, arms, arm, job, state, unit)
         begin(notes, growth)
         goal = Goal(n_rivals, state, discount, index, scratch.active)
-        verdict = max(verdict, _sweep(scratch.tableau, goal, notes, None))
+        verdict = max(verdict, _follow_policy(scratch.tableau, goal, notes, None))
     for state in range(n_states):
         index[state] *= unit / arms.costs[arm, worker]
     return verdict if _zeros_are_sure(index, job, unit) else DOUBTFUL
@@ -187,7 +187,7 @@ def begin(notes: Notes, growth: float) -> None:
 
 
 @helper
-def _sweep(tableau: Floats, goal: Goal, notes: Notes, held: Floats | None) -> int:
+def _follow_policy(tableau: Floats, goal: Goal, notes: Notes, held: Floats | None) -> int:
     """Switch until there is a verdict, or ``held`` is full of updates for the caller to apply."""
     width = len(goal.indices) * goal.n_rivals
     while notes.n_switches < _MOST_SWITCHES * width:
@@ -208,7 +208,7 @@ def _sweep(tableau: Floats, goal: Goal, notes: Notes, held: Floats | None) -> in
     return DOUBTFUL
 
 
-resume = kernel(lambda tableau, goal, notes, held: len(held) * held.size, 3)(_sweep)
+resume = kernel(lambda tableau, goal, notes, held: len(held) * held.size, 3)(_follow_policy)
 
 
 @helper

@@ -29,7 +29,7 @@ class Record:
     make: Callable[..., Rule]
     colour: str
     always_fair: bool = False  # its rosters keep max_gap, in any problem
-    in_the_paper: bool = True
+    in_the_paper: bool = False  # the plots hatch the others, and set them apart
     varies: str = ""  # why the same states can get other actions, if they can
 
 
@@ -64,25 +64,21 @@ def _remembering(rule: Rule) -> Rule:
 
 
 # The colours are Okabe and Ito's, for colour-blind readers, with a grey and a purple added.
+_paper_s = partial(Record, in_the_paper=True)
 POLICIES = {
-    "CWI+BA": Record(partial(_by_index, adjusted_indices, "balanced"), "#0072b2"),
-    "PWI+BA": Record(partial(_by_index, decoupled_indices, "balanced"), "#56b4e9"),
-    "CWI+GA": Record(partial(_by_index, adjusted_indices, "greedy", min_index=0.0), "#e69f00"),
-    "Hawkins": Record(lambda problem, seed: _remembering(hawkins(problem)), "#d55e00"),
-    "OPT": Record(lambda problem, seed: optimal(problem, fair=False), "#000000"),
-    "OPT-fair": Record(
+    "CWI+BA": _paper_s(partial(_by_index, adjusted_indices, "balanced"), "#0072b2"),
+    "PWI+BA": _paper_s(partial(_by_index, decoupled_indices, "balanced"), "#56b4e9"),
+    "CWI+GA": _paper_s(partial(_by_index, adjusted_indices, "greedy", min_index=0.0), "#e69f00"),
+    "Hawkins": _paper_s(lambda problem, seed: _remembering(hawkins(problem)), "#d55e00"),
+    "OPT": _paper_s(lambda problem, seed: optimal(problem, fair=False), "#000000"),
+    "OPT-fair": _paper_s(
         lambda problem, seed: optimal(problem, fair=True), "#009e73", always_fair=True
     ),
-    "Random": Record(RandomRule, "#bbbbbb", varies="deals at random"),
+    "Random": _paper_s(RandomRule, "#bbbbbb", varies="deals at random"),
     "Lookahead-fair": Record(
-        lambda problem, seed: _remembering(lookahead(problem)),
-        "#cc79a7",
-        always_fair=True,
-        in_the_paper=False,
+        lambda problem, seed: _remembering(lookahead(problem)), "#cc79a7", always_fair=True
     ),
-    "Season-fair": Record(
-        SeasonRule, "#8e4a9e", always_fair=True, in_the_paper=False, varies="remembers the totals"
-    ),
+    "Season-fair": Record(SeasonRule, "#8e4a9e", always_fair=True, varies="remembers the totals"),
 }
 
 
@@ -107,7 +103,7 @@ def make_policy(
 ) -> Callable[[ArrayLike], Ints]:
     """A policy for ``problem``: a function from states (N,) to actions (N,).
 
-    The source of the first three is in indices.py and allocation.py, and of the next four in
+    The paper's index policies are in indices.py and allocation.py, and its baselines in
     baselines.py.
 
     Parameters

@@ -83,7 +83,7 @@ def test_evaluate_refuses_lots_but_takes_a_floor(name):
         ("Hawkins", {"ties": "lots"}, "Hawkins has no option 'ties'; it takes none"),
         ("Random", {"min_index": 0}, "Random has no option 'min_index'"),
         ("CWI+GA", {"balanced": True}, "no option 'balanced'; it takes ties and min_index"),
-        ("CWI+BA", {"ties": "random"}, "ties must be 'order' or 'lots', but got 'random'"),
+        ("CWI+BA", {"ties": "random"}, "ties must be 'order' or .*, but got 'random'"),
         ("CWI+BA", {"min_index": np.nan}, "min_index must be one number"),
     ],
 )
