@@ -31,6 +31,9 @@ parts:
       - file: book/13_many_arms
       - file: book/14_hidden_states
       - file: book/15_learning_while_planning
+  - caption: Your turn
+    chapters:
+      - file: book/start_a_project
   - caption: Reference
     chapters:
       - file: book/notation

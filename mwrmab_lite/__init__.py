@@ -22,8 +22,11 @@ from .indices import adjusted_indices, decoupled_indices, is_indexable
 
 if TYPE_CHECKING:
     from . import plots
+    from ._environment import environment
     from ._panels import panel
     from ._tables import estimate_transitions, read_problem, roster, to_tables, write_tables
+
+__version__ = "0.2.0"
 
 __all__ = [
     "Evaluation",
@@ -33,6 +36,7 @@ __all__ = [
     "balanced_allocation",
     "decoupled_indices",
     "domains",
+    "environment",
     "estimate_transitions",
     "evaluate",
     "greedy_allocation",
@@ -51,8 +55,9 @@ __all__ = [
     "write_tables",
 ]
 
-# These need pandas, matplotlib or ipywidgets, which are slow to import, so they load on first use.
+# These need pandas, matplotlib or Gymnasium, which are slow to import, so they load on first use.
 _LOADED_LATER = {
+    "environment": "._environment",
     "estimate_transitions": "._tables",
     "panel": "._panels",
     "read_problem": "._tables",
@@ -71,4 +76,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

@@ -3,18 +3,21 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+import cloudpickle
 import numpy as np
 
 from ._numerics.chains import long_run_shares
 from ._numerics.joint import joint_chain, joint_rewards, joint_states
 from ._numerics.running import progress
 from ._policies import NamedPolicy, Policy, as_policy, checked_rule
-from ._problem import Floats, Problem, is_fair, loads_of, spending_limits
+from ._problem import Floats, Ints, Problem, is_fair, loads_of, spending_limits
 from ._stored import Stored
-from .baselines import RandomRule
+from .baselines import RandomRule, Rule
 
 # Ways to be part-way through Random's deal. So many take a few seconds to follow.
 _MOST_SITUATIONS = 200_000
+# Further questions for a policy that may be keeping count: more than two years of days.
+_PATIENCE = 1000
 
 
 @dataclass(frozen=True)
@@ -45,9 +48,15 @@ def evaluate(problem: Problem, policy: Policy | str) -> Evaluation:
     Raises
     ------
     ValueError
-        If there are over 8,192 joint states, if an action breaks a budget, or if the policy
-        uses chance or memory. (Random is the exception: its odds are known.) `simulate` has no
-        limit on size, and takes any policy.
+        If there are over 8,192 joint states, if an action breaks a budget, or if the policy is
+        seen to use chance or memory. (Random is the exception: its odds are known.) `simulate`
+        has no limit on size, and takes any policy.
+
+    Notes
+    -----
+    A function of your own is asked about every state twice, and at least 1,000 times more if the
+    asking changed anything that it holds. That catches chance, and most memory. But a function
+    that changes its mind only later, or by the clock, is scored on its first answers.
     """
     states = joint_states(problem, "evaluate", "simulate")
     act = as_policy(policy, problem)
@@ -59,22 +68,35 @@ def evaluate(problem: Problem, policy: Policy | str) -> Evaluation:
             "Use simulate instead."
         )
     rule = checked_rule(act, problem)
-    actions = np.zeros_like(states)
-    real = (states < problem.state_counts).all(axis=1)  # padding is never reached
-    for joint in progress(np.flatnonzero(real), int(real.sum()), "state"):
-        actions[joint] = rule(states[joint])
-        if not isinstance(act, NamedPolicy):
-            again = act(states[joint].copy())
-            if not np.array_equal(actions[joint], again):
-                raise ValueError(
-                    f"the policy gave two answers for states {states[joint].tolist()}, so it uses "
-                    "chance or memory, which evaluate cannot follow. Use simulate instead."
-                )
+    before = None if isinstance(act, NamedPolicy) else _fingerprint(act)
+    actions = np.array([rule(now) for now in progress(states, len(states), "state")])
+    if before is not None:
+        n_questions = len(states) if before == _fingerprint(act) else max(len(states), _PATIENCE)
+        _ask_again(rule, states, actions, n_questions)
     loads = loads_of(actions, problem.costs)
-    shares = long_run_shares(joint_chain(problem, states, actions), real / real.sum())
+    start = np.full(len(states), 1 / len(states))
+    shares = long_run_shares(joint_chain(problem, states, actions), start)
     rewards = joint_rewards(problem, states, actions)
     fair_fraction = 1 - shares[~is_fair(loads, problem.max_gap)].sum()
     return Evaluation(float(shares @ rewards / problem.n_arms), max(float(fair_fraction), 0.0))
+
+
+def _fingerprint(policy: Policy) -> object:
+    """Equal to an earlier one only if nothing that the policy holds has changed."""
+    try:
+        return cloudpickle.dumps(policy)
+    except Exception:  # there is no one error for what cannot be pickled
+        return object()
+
+
+def _ask_again(rule: Rule, states: Ints, actions: Ints, n_questions: int) -> None:
+    """Backwards, so that each state comes after another one than it did the first time."""
+    for joint in np.resize(np.arange(len(states))[::-1], n_questions):
+        if not np.array_equal(rule(states[joint]), actions[joint]):
+            raise ValueError(
+                f"the policy gave two answers for states {states[joint].tolist()}, so it uses "
+                "chance or memory, which evaluate cannot follow. Use simulate instead."
+            )
 
 
 def _evaluate_random(problem: Problem, made_for: Problem) -> Evaluation:

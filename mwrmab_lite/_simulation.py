@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor, as_completed
 from dataclasses import dataclass, field
+from inspect import signature
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import cloudpickle
@@ -27,17 +28,17 @@ from ._stored import Stored
 if TYPE_CHECKING:
     import pandas as pd
 
-Maker = str | Callable[[Problem], Policy]
+Maker = str | Callable[..., Policy]
+Row = dict[str, Any]
 
 
-class Row(NamedTuple):
-    """One policy's result in one epoch of `run_experiment`."""
+class Study(NamedTuple):
+    """What all the epochs of `run_experiment` share."""
 
-    epoch: int
-    policy: str
-    mean_reward: float
-    fair_fraction: float
-    seconds: float
+    make_problem: Callable[..., Problem]
+    makers: dict[str, Maker]
+    horizon: int
+    keep: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,9 @@ class Run(Stored):
         What each arm earned.
     loads : array (T, M)
     fair : array (T,) of bool
+    final_states : array (N,)
+        The states after the last step, from which another run can ``start``. None in a run that
+        was pickled by release 0.1.
     """
 
     mean_reward: float
@@ -67,6 +71,7 @@ class Run(Stored):
     rewards: Floats = field(repr=False)
     loads: Floats = field(repr=False)
     fair: Bools = field(repr=False)
+    final_states: Ints | None = field(default=None, repr=False)
 
 
 def simulate(
@@ -82,6 +87,8 @@ def simulate(
     ----------
     policy : callable or str
         Any function from states (N,) to actions (N,), or a name for `make_policy`.
+    horizon : int
+        The number of steps.
     seed : int, optional
         Runs with the same seed share their start and their luck, whatever the policy.
     start : array (N,), optional
@@ -102,15 +109,16 @@ def simulate(
     for step in progress(range(horizon), horizon, "step"):
         states[step] = now
         actions[step] = rule(now)
-        now = _move(problem.transitions, now, actions[step], rng.random(problem.n_arms))
+        now = move(problem.transitions, now, actions[step], rng.random(problem.n_arms))
     loads = loads_of(actions, problem.costs)
     rewards = problem.rewards[np.arange(problem.n_arms), actions, states]
     fair = is_fair(loads, problem.max_gap)
-    return Run(float(rewards.mean()), float(fair.mean()), states, actions, rewards, loads, fair)
+    means = float(rewards.mean()), float(fair.mean())
+    return Run(*means, states, actions, rewards, loads, fair, final_states=now)
 
 
 @kernel(lambda transitions, states, *_: 2 * len(states) * transitions.shape[3])
-def _move(transitions: Floats, states: Ints, actions: Ints, draws: Floats) -> Ints:
+def move(transitions: Floats, states: Ints, actions: Ints, draws: Floats) -> Ints:
     following = np.empty(len(states), np.int64)
     for arm in range(len(states)):
         left = draws[arm]
@@ -131,6 +139,7 @@ def run_experiment(
     horizon: int = 100,
     seed: int | None = 0,
     executor: Executor | None = None,
+    keep: bool = False,
 ) -> "pd.DataFrame":
     """Simulate each policy on a fresh problem in each epoch.
 
@@ -143,11 +152,22 @@ def run_experiment(
         ``make_problem(seed=...)`` returns a `Problem`.
     policies : list of str, or dict
         Names for `make_policy`, or a mapping from a label to a name or to a function that
-        takes a problem and returns a policy.
+        takes a problem and returns a policy. If that function has a parameter ``seed``, with no
+        default or with None, it gets the epoch's seed for policies. Any other default stays.
+    epochs : int
+        How many problems to draw.
+    horizon : int
+        The number of steps that each policy plays on each.
+    seed : int or None
+        Decides every epoch's problem, start and luck, and the policies' seeds. None is a new
+        study each time.
     executor : concurrent.futures.Executor, optional
         Runs the epochs, with the same results as without: a process pool, say, or Dask's
         ``client.get_executor()``. Lambdas and a notebook's functions are fine. A failure or an
         interrupt cancels the epochs that are waiting.
+    keep : bool
+        Add the columns ``problem`` and ``run``, with each row's `Problem` and `Run`, from which
+        any other measure or a learning curve can be had.
 
     Returns
     -------
@@ -167,11 +187,11 @@ def run_experiment(
         raise ValueError(
             f"make_problem must be a function, such as lambda seed: problem, not {make_problem!r}"
         )
-    study = (make_problem, _as_makers(policies), as_count("horizon", horizon))
+    study = Study(make_problem, _as_makers(policies), as_count("horizon", horizon), keep)
     streams = np.random.SeedSequence(seed).spawn(as_count("epochs", epochs))
     jobs = [(epoch, *stream.generate_state(3).tolist()) for epoch, stream in enumerate(streams)]
     if executor is None:
-        results = [_run_epoch(*study, *job) for job in progress(jobs, epochs, "epoch")]
+        results = [_run_epoch(study, *job) for job in progress(jobs, epochs, "epoch")]
     else:
         results = _run_on(executor, study, jobs)
     return pd.DataFrame([row for rows in results for row in rows])
@@ -196,26 +216,26 @@ def _as_makers(policies: Iterable[str] | Mapping[str, Maker]) -> dict[str, Maker
 
 
 def _run_epoch(
-    make_problem: Callable[..., Problem],
-    makers: dict[str, Maker],
-    horizon: int,
-    epoch: int,
-    problem_seed: int,
-    policy_seed: int,
-    luck_seed: int,
+    study: Study, epoch: int, problem_seed: int, policy_seed: int, luck_seed: int
 ) -> list[Row]:
-    rows, stage = [], "make_problem"
+    rows = []
+    stage = "make_problem"
     try:
-        problem = make_problem(seed=problem_seed)
+        problem = study.make_problem(seed=problem_seed)
         if not isinstance(problem, Problem):
             raise ValueError(f"it must return a Problem, but returned {problem!r}")
-        for label, maker in makers.items():
+        for label, maker in study.makers.items():
             stage = f"policy {label!r}"
             began = clock()
-            policy = maker(problem) if callable(maker) else make_policy(maker, problem, policy_seed)
-            run = simulate(problem, policy, horizon, luck_seed)
-            seconds = clock() - began
-            rows.append(Row(epoch, label, run.mean_reward, run.fair_fraction, seconds))
+            run = simulate(problem, _make(maker, problem, policy_seed), study.horizon, luck_seed)
+            row = {
+                "epoch": epoch,
+                "policy": label,
+                "mean_reward": run.mean_reward,
+                "fair_fraction": run.fair_fraction,
+                "seconds": clock() - began,
+            }
+            rows.append(row | {"problem": problem, "run": run} if study.keep else row)
     except Exception as error:
         kind = ValueError if isinstance(error, ValueError) else RuntimeError
         raise kind(
@@ -225,7 +245,20 @@ def _run_epoch(
     return rows
 
 
-def _run_on(executor: Executor, study: tuple[Any, ...], jobs: list[Any]) -> list[list[Row]]:
+def _make(maker: Maker, problem: Problem, seed: int) -> Policy:
+    if isinstance(maker, str):
+        return make_policy(maker, problem, seed)
+    try:
+        call = signature(maker).bind_partial(problem)
+    except (TypeError, ValueError):  # it shows no signature, or will refuse the problem itself
+        return maker(problem)
+    wanted = call.signature.parameters.get("seed")
+    if wanted and str(wanted.replace(annotation=wanted.empty)) in ("seed", "seed=None"):
+        call.arguments.setdefault("seed", seed)  # unless that is its name for the problem
+    return maker(*call.args, **call.kwargs)
+
+
+def _run_on(executor: Executor, study: Study, jobs: list[Any]) -> list[list[Row]]:
     # Plain pickle, which process pools use, cannot carry a lambda or a notebook's function.
     packed = cloudpickle.dumps(study)
     futures = []
@@ -241,4 +274,4 @@ def _run_on(executor: Executor, study: tuple[Any, ...], jobs: list[Any]) -> list
 
 
 def _run_packed(packed: bytes, *job: int) -> list[Row]:
-    return _run_epoch(*cloudpickle.loads(packed), *job)
+    return _run_epoch(cloudpickle.loads(packed), *job)

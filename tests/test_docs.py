@@ -1,6 +1,7 @@
 """The README and the reference pages say what the product does."""
 
 import doctest
+import inspect
 import re
 from pathlib import Path
 
@@ -88,3 +89,13 @@ def test_the_files_that_the_pages_point_to_exist():
     pages = [path.read_text("utf-8") for path in [*CHAPTERS, *ROOT.glob("book/*.md")]]
     named = set(re.findall(r"`(mwrmab_lite/[\w/.]+)`", "".join(pages)))
     assert len(named) > 3 and [name for name in named if not (ROOT / name).exists()] == []
+
+
+def test_the_version_is_the_same_everywhere():
+    assert f'version = "{mw.__version__}"' in read("pyproject.toml")
+    assert f"version: {mw.__version__}" in read("CITATION.cff")
+
+
+def test_run_experiment_s_docstring_lists_every_parameter():
+    listed = re.findall(r"^ *(\w+) : ", mw.run_experiment.__doc__, re.MULTILINE)
+    assert listed == list(inspect.signature(mw.run_experiment).parameters)

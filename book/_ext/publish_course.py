@@ -8,7 +8,7 @@ from sphinx.application import Sphinx
 
 from book.course import download
 from book.course.__main__ import write_notebooks
-from book.course.sources import CHAPTERS
+from book.course.sources import NOTEBOOKS
 
 
 def publish(app: Sphinx, error: Exception | None) -> None:
@@ -19,7 +19,7 @@ def publish(app: Sphinx, error: Exception | None) -> None:
     write_notebooks(site.parent)
     download.write_zip(course, site / "course.zip")
     # A page's download button points at its copy in _sources.
-    for chapter in CHAPTERS:
+    for chapter in NOTEBOOKS:
         shutil.copy(course / chapter.name, site / "_sources/book")
 
 

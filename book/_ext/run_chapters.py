@@ -19,7 +19,7 @@ from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
 from book.course import machine
-from book.course.sources import CHAPTERS, ROOT, read
+from book.course.sources import NOTEBOOKS, ROOT, read
 
 from . import chapter_cache
 
@@ -29,7 +29,7 @@ CACHE = ROOT / "_build/chapters"
 HANDOVER = TemporaryDirectory(ignore_cleanup_errors=True)
 # Set by `make page`: only the chapters whose names match are executed.
 ONLY = os.environ.get("BOOK_ONLY", "") + "*.ipynb"
-CHOSEN = [path for path in CHAPTERS if path.match(ONLY)]
+CHOSEN = [path for path in NOTEBOOKS if path.match(ONLY)]
 # The long studies start early, so that short chapters fill in at the end. But two that
 # compile little go beside the first, so that the others find the module compiled.
 FIRST = ["10", "02", "12", "09", "08"]
@@ -39,7 +39,7 @@ BYTES_FOR_A_CHAPTER = 1_500_000_000
 
 def configure(app: Sphinx, config: Config) -> None:
     config.nb_execution_cache_path = HANDOVER.name
-    skipped = [path.name for path in CHAPTERS if path not in CHOSEN]
+    skipped = [path.name for path in NOTEBOOKS if path not in CHOSEN]
     config.nb_execution_excludepatterns = skipped
 
 

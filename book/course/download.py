@@ -7,11 +7,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from .sources import CHAPTERS, HOMEWORK, ROOT, WHEEL
+from .sources import HOMEWORK, NOTEBOOKS, ROOT, WHEEL
 
 FOLDER = "restless-bandits"
 # What a student needs beyond the module, at the releases that the book is tested with.
-TOOLS = ("jupyterlab==", "otter-grader==")
+TOOLS = ("gymnasium==", "jupyterlab==", "otter-grader==")
 README = """\
 Multi-Worker Restless Bandits: the chapters, and the homework.
 
@@ -29,7 +29,7 @@ def write_zip(course: Path, target: Path) -> None:
     """Pack the notebooks that are in `course`."""
     pinned = (ROOT / "requirements.txt").read_text("utf-8").splitlines()
     needs = [f"./{WHEEL}", *(line for line in pinned if line.startswith(TOOLS))]
-    names = [path.name for path in CHAPTERS]
+    names = [path.name for path in NOTEBOOKS]
     names += [f"homework/{path.name}" for path in HOMEWORK]
     with ZipFile(target, "w", ZIP_DEFLATED) as archive, TemporaryDirectory() as scratch:
         for name in names:

@@ -121,7 +121,7 @@ def _link(text: str, target: str) -> str:
     if "://" in target:
         return f"[{text}]({target})"
     page = target.partition("#")[0]
-    if page.endswith(".ipynb"):
+    if page[:2].isdigit():
         number = int(page[:2])
         return (
             text if re.search(rf"\b{number}\b", text) else f"{text} (chapter {number})"

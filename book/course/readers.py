@@ -12,7 +12,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from . import checker
 from .prose import plain
-from .sources import CHAPTERS, FOLDED, WHEEL, exercises, read, tags
+from .sources import FOLDED, NOTEBOOKS, WHEEL, exercises, read, tags
 
 INSTALL = """\
 # This notebook needs the book's module. If it is missing, this cell says what to do.
@@ -34,7 +34,7 @@ and which is best left shut: it knows the answers."""
 
 def write_all(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for path in CHAPTERS:
+    for path in NOTEBOOKS:
         nbformat.write(readers_notebook(path), folder / path.name)
 
 

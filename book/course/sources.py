@@ -10,6 +10,8 @@ from nbformat import NotebookNode
 
 ROOT = Path(__file__).parents[2]
 CHAPTERS = sorted((ROOT / "book").glob("[0-9][0-9]_*.ipynb"))
+# The pages that are executed, and that readers get as notebooks.
+NOTEBOOKS = sorted((ROOT / "book").glob("*.ipynb"))
 HOMEWORK = sorted((ROOT / "book/homework").glob("*.ipynb"))
 _PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 WHEEL = f"{_PROJECT['name']}-{_PROJECT['version']}-py3-none-any.whl"

@@ -69,11 +69,11 @@ def solve_arms(problem: Problem, plain: PlainSweep, charges: Floats | None = Non
     (N, M, S), or are away if that is None.
     """
     n_arms, n_workers = problem.costs.shape
-    possible = np.isfinite(problem.costs)
     arms = Arms(
         problem.transitions,
         problem.rewards,
         problem.costs,
+        problem.state_counts,
         charges=np.empty((n_arms, 0, problem.n_states)) if charges is None else charges,
         indices=np.full((n_arms, n_workers, problem.n_states), -np.inf),
         verdicts=np.full((n_arms, n_workers), INDEXABLE, np.int8),
@@ -81,17 +81,14 @@ def solve_arms(problem: Problem, plain: PlainSweep, charges: Floats | None = Non
 
     def solve_plainly(arm: int, worker: int) -> None:
         index, is_indexable = _in_many_digits(plain, arms, arm, worker, problem.discount)
-        arms.indices[arm, worker] = index / problem.costs[arm, worker]
+        arms.indices[arm, worker, : len(index)] = index / problem.costs[arm, worker]
         arms.verdicts[arm, worker] = INDEXABLE if is_indexable else NOT_INDEXABLE
 
     timing: AbstractContextManager[None] = nullcontext()
-    if max(arms.charges.shape[1], 1) * problem.n_states**2 > _LARGE:
-        for arm, worker in np.argwhere(possible).tolist():
-            _sweep_large_arm(arms, arm, worker, problem.discount)
-    elif tableau.sweep_arms.pays(_PLAIN_SLOWNESS * tableau.steps(arms, problem.discount)):
-        over_arms(tableau.sweep_arms, arms, problem.discount)
+    if tableau.sweep_arms.pays(_PLAIN_SLOWNESS * tableau.steps(arms, problem.discount)):
+        _sweep_in_floats(arms, problem.discount)
     else:  # too little work to compile for, so every arm is left to the plain sweep
-        arms.verdicts[possible] = DOUBTFUL
+        arms.verdicts[np.isfinite(problem.costs)] = DOUBTFUL
         timing = off_the_clock()
     with timing:
         doubtful = settle_doubts(
@@ -102,7 +99,17 @@ def solve_arms(problem: Problem, plain: PlainSweep, charges: Floats | None = Non
                 "an index is tiny beside its rewards, and it is too large for more digits."
             ),
         )
+    for arm in np.flatnonzero(problem.state_counts < problem.n_states):
+        arms.indices[arm, :, problem.state_counts[arm] :] = arms.indices[arm, :, :1]
     return Found(problem, arms.indices, arms.verdicts == INDEXABLE, doubtful)
+
+
+def _sweep_in_floats(arms: Arms, discount: float) -> None:
+    if max(arms.charges.shape[1], 1) * arms.indices.shape[2] ** 2 <= _LARGE:
+        over_arms(tableau.sweep_arms, arms, discount)
+        return
+    for arm, worker in np.argwhere(np.isfinite(arms.costs)).tolist():
+        _sweep_large_arm(arms, arm, worker, discount)
 
 
 def name_jobs(problem: Problem, marked: Bools) -> str:
@@ -120,7 +127,10 @@ def name_jobs(problem: Problem, marked: Bools) -> str:
 def _job_of(arms: Arms, arm: int, worker: int) -> Job:
     rivals = np.zeros(arms.costs.shape[1], np.int64)
     n_rivals = tableau.list_rivals(arms, arm, worker, rivals)
-    return Job(arms.transitions[arm], arms.rewards[arm], worker + 1, rivals[:n_rivals])
+    size = arms.state_counts[arm]
+    moves = np.ascontiguousarray(arms.transitions[arm, :, :size, :size]).view()
+    moves.flags.writeable = False  # like a problem's, or a kernel would be compiled again
+    return Job(moves, arms.rewards[arm, :, :size].copy(), worker + 1, rivals[:n_rivals])
 
 
 def _in_many_digits(
@@ -129,14 +139,14 @@ def _in_many_digits(
     """Run the plain sweep on one arm. At discount 1, take the limit of discounts below it."""
     job = _job_of(arms, arm, worker)
     actions = [0, job.action, *job.rivals[1:]]
-    n_states = arms.indices.shape[2]
+    n_states = arms.state_counts[arm]
     n_switches = n_states if len(job.rivals) == 1 else n_states**2 / 4
     process = Process(job.moves[actions], job.rewards[actions], discount, _MOST_WORK / n_switches)
     task = partial(plain, process)
     if arms.charges.size:
         colleagues = job.rivals[1:] - 1
         fees = np.zeros((len(actions), n_states))
-        fees[2:] = arms.charges[arm, colleagues] * arms.costs[arm, colleagues, None]
+        fees[2:] = arms.charges[arm, colleagues, :n_states] * arms.costs[arm, colleagues, None]
         task = partial(task, as_decimals(fees))
 
     indices, is_indexable = process.run(task)
@@ -158,7 +168,7 @@ def _sweep_large_arm(arms: Arms, arm: int, worker: int, discount: float) -> None
     Applied one at a time, each would stream the whole tableau through the processor's cache.
     """
     job = _job_of(arms, arm, worker)
-    index = arms.indices[arm, worker]
+    index = arms.indices[arm, worker, : arms.state_counts[arm]]
     index[:] = np.nan
     n_states = len(index)
     n_rivals = len(job.rivals)

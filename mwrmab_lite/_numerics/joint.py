@@ -1,8 +1,10 @@
 """All the arms as one decision process: its states, its rosters, and the two halves of a round.
 
-Joint state number k has arm i in state ``k // S**i % S``.
+A joint state's number has a digit for each arm, which counts its states without their padding.
 """
 
+import math
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -30,24 +32,29 @@ _GIGABYTES_A_FLOAT = 8e-9
 
 
 def joint_states(problem: Problem, purpose: str, instead: str) -> Ints:
-    """Every joint state, as (S**N, N); a ValueError at once if there are too many."""
-    n_arms, n_states = problem.n_arms, problem.n_states
-    if n_states**n_arms > MOST_STATES:
-        power = 2 * n_arms * np.log10(n_states) + np.log10(_GIGABYTES_A_FLOAT)
-        size = f"{10**power:,.1f}" if power < 6 else f"about 10^{power:.0f}"
+    """Every joint state, as (K, N); a ValueError at once if there are too many."""
+    n_with = Counter(problem.state_counts.tolist())
+    n_joint = math.prod(size**n_arms for size, n_arms in n_with.items())
+    if n_joint > MOST_STATES:
+        product = " x ".join(f"{size}^{n_arms}" for size, n_arms in n_with.items())
+        power = 2 * math.log10(n_joint) + math.log10(_GIGABYTES_A_FLOAT)
+        gigabytes = f"{10**power:,.1f}" if power < 6 else f"about 10^{power:.0f}"
         raise ValueError(
             f"{purpose} is limited to {MOST_STATES:,} joint states, but this problem has "
-            f"{n_states}^{n_arms}, whose transition matrix would take {size} GB. "
-            f"Use {instead} instead."
+            f"{product}, whose transition matrix would take {gigabytes} GB. Use {instead} instead."
         )
-    return np.arange(n_states**n_arms)[:, None] // n_states ** np.arange(n_arms) % n_states
+    return np.arange(n_joint)[:, None] // _place_values(problem) % problem.state_counts
+
+
+def _place_values(problem: Problem) -> Ints:
+    return np.cumprod(problem.state_counts) // problem.state_counts
 
 
 def joint_chain(problem: Problem, states: Ints, actions: Ints) -> Floats:
     """The transition matrix when ``actions`` (K, N), or one roster (N,), is taken in ``states``."""
     chain = np.ones((len(states), 1))
-    for arm in range(problem.n_arms):
-        moves = problem.transitions[arm, actions[..., arm], states[:, arm]]
+    for arm, count in enumerate(problem.state_counts):
+        moves = problem.transitions[arm, actions[..., arm], states[:, arm], :count]
         chain = (moves[:, :, None] * chain[:, None, :]).reshape(len(states), -1)
     return chain
 
@@ -72,7 +79,7 @@ class JointProcess:
         name, instead = ("OPT-fair", "'Lookahead-fair'") if fair else ("OPT", "'Hawkins'")
         instead += ", with reward_bound as the yardstick,"
         self.states = joint_states(problem, name, instead)
-        self.place_values = problem.n_states ** np.arange(problem.n_arms)
+        self.place_values = _place_values(problem)
         n_joint = len(self.states)
         most = min(MOST_ROSTERS, MOST_PAIRS // n_joint, 16 * MOST_ROSTERS // problem.n_arms)
         max_gap = problem.max_gap if fair else np.inf
@@ -113,7 +120,9 @@ class JointProcess:
         problem = self._problem
         best = np.full(len(self.states), -np.inf)
         greedy = np.zeros(len(self.states), np.int64)
-        contest = _Contest(values.worth, values.noise, best, greedy)
+        contest = _Contest(
+            problem.state_counts, self.place_values, values.worth, values.noise, best, greedy
+        )
         piece = max(1, _PIECE // (len(self.states) * problem.n_states))
         for first in range(0, len(self.rosters), piece):
             rosters = self.rosters[first : first + piece]
@@ -140,6 +149,8 @@ class JointProcess:
 class _Contest(NamedTuple):
     """For each joint state: the ``best`` Q-value so far, and the ``greedy`` roster that has it."""
 
+    state_counts: Ints
+    place_values: Ints
     worth: Floats
     noise: Floats
     best: Floats
@@ -160,7 +171,7 @@ def _try_rosters(
     arms stand for their state today and the rest for their state tomorrow. Neighbours in the
     list of rosters share a prefix, and so share the first rows.
     """
-    n_arms, _, n_states = rewards.shape
+    n_arms = len(rewards)
     size = len(contest.worth)
     partial = np.empty((n_arms + 1, size))
     for joint in range(size):
@@ -171,8 +182,9 @@ def _try_rosters(
             shared += 1
         for arm in range(shared, n_arms):
             action = rosters[number, arm]
-            moves = transitions[arm, action]
-            _step_back(partial[arm + 1], partial[arm], moves, rewards[arm, action], n_states**arm)
+            pay = rewards[arm, action, : contest.state_counts[arm]]
+            stride = contest.place_values[arm]
+            _step_back(partial[arm + 1], partial[arm], transitions[arm, action], pay, stride)
         for joint in range(size):
             if partial[n_arms, joint] > contest.best[joint] + contest.noise[joint]:
                 contest.best[joint] = partial[n_arms, joint]

@@ -61,6 +61,9 @@ def reward_bound(problem: Problem, fair: bool = False) -> float:
     It is the optimum of a linear program over the share of time that each arm spends in each
     state under each action, with the budgets kept on average. The discount plays no part.
 
+    So it counts a job that is too dear for a day's budget, as if it could be done on a share of
+    the days. For a tighter bound that still holds, give such jobs a cost of ``inf``.
+
     Parameters
     ----------
     fair : bool

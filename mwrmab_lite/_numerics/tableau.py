@@ -58,6 +58,7 @@ class Arms(NamedTuple):
     transitions: Floats
     rewards: Floats
     costs: Floats
+    state_counts: Ints
     charges: Floats  # the others' (N, M, S), per unit of cost; (N, 0, S) for decoupled indices
     indices: Floats  # (N, M, S)
     verdicts: np.ndarray  # (N, M)
@@ -133,24 +134,26 @@ def _sweep_each(arms: Arms, discount: float, scratch: Scratch) -> None:
 def _sweep_job(arms: Arms, arm: int, worker: int, discount: float, scratch: Scratch) -> int:
     n_rivals = list_rivals(arms, arm, worker, scratch.rivals)
     job = Job(arms.transitions[arm], arms.rewards[arm], worker + 1, scratch.rivals[:n_rivals])
-    index = arms.indices[arm, worker]
+    n_states = arms.state_counts[arm]
+    index = arms.indices[arm, worker, :n_states]
+    start = scratch.start[: n_states + 2]
+    tableau = scratch.tableau[: n_states + 2]
     notes = scratch.notes[0]
-    n_states = len(index)
     for state in range(n_states):
         index[state] = np.nan
         scratch.active[state] = True
-    unit = _write_equations(scratch.start, job, discount)
-    growth = _solve_equations(scratch.start, n_states, n_rivals)
+    unit = _write_equations(start, job, discount)
+    growth = _solve_equations(start, n_states, n_rivals)
 
     verdict = INDEXABLE
     for state in range(n_states if n_rivals > 1 else 1):
         for row in range(n_states + 2):
             for column in range(n_rivals * n_states):
-                scratch.tableau[row, column] = scratch.start[row, column]
-        bill_rivals(scratch.tableau, arms, arm, job, state, unit)
+                tableau[row, column] = start[row, column]
+        bill_rivals(tableau, arms, arm, job, state, unit)
         begin(notes, growth)
         goal = Goal(n_rivals, state, discount, index, scratch.active)
-        verdict = max(verdict, _follow_policy(scratch.tableau, goal, notes, None))
+        verdict = max(verdict, _follow_policy(tableau, goal, notes, None))
     for state in range(n_states):
         index[state] *= unit / arms.costs[arm, worker]
     return verdict if _zeros_are_sure(index, job, unit) else DOUBTFUL

@@ -20,6 +20,7 @@ from .checks import (
 )
 from .loads import (
     ROUNDING,
+    as_actions,
     checked_actions,
     heaviest_fair_load,
     is_fair,
@@ -47,6 +48,7 @@ __all__ = [
     "ROUNDING",
     "Seed",
     "arm_names",
+    "as_actions",
     "as_budgets",
     "as_costs",
     "as_count",

@@ -41,10 +41,14 @@ def within_budgets(loads: Floats, budgets: Floats) -> Bools:
     return (loads <= budgets * (1 + 2 * ROUNDING)) & np.isfinite(loads)
 
 
+def as_actions(problem: Problem, actions: ArrayLike, name: str) -> Ints:
+    limits = np.full(problem.n_arms, problem.n_workers + 1)
+    return as_choices(name, actions, limits, problem.arm_names)
+
+
 def checked_actions(problem: Problem, actions: ArrayLike) -> Ints:
     """A policy's answer; a ValueError if the problem does not allow it."""
-    limits = np.full(problem.n_arms, problem.n_workers + 1)
-    chosen = as_choices("the policy's actions", actions, limits, problem.arm_names)
+    chosen = as_actions(problem, actions, "the policy's actions")
     loads = loads_of(chosen, problem.costs)
     allowed = within_budgets(loads, problem.budgets)
     if allowed.all():

@@ -9,16 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._stored import Stored
-from . import checks
-from .checks import Floats, Ints, is_list, label, reject
+from . import arrays, checks
+from .checks import Ints, is_list, label
 from .names import Parts, arm_names, as_html, as_line, look_up, worker_names
-
-# 1 - 0.8 - 0.2 is a little below 0, and is taken for 0.
-_LEAST_CHANCE = -1e-12
-# A row of chances in single precision, or printed to six places, may miss a sum of 1 by this much.
-_ROUGH_SUM = 2e-6
-# One within this is as good as floats get, and stays bit for bit as given.
-_EXACT_SUM = 1e-13
 
 _PARTS = (
     *("transitions", "rewards", "costs", "budgets", "max_gap", "discount"),
@@ -33,11 +26,14 @@ class Problem(Parts, Stored):
 
     Parameters
     ----------
-    transitions : array (N, M+1, S, S)
+    transitions : array (N, M+1, S, S), or a list with an array (M+1, S, S) for each arm
         ``transitions[i, a, s, t]`` is the chance that action a takes arm i from state s to t.
         Each (S, S) matrix may be sparse. A row may miss a sum of 1 by rounding, up to 2e-6.
-    rewards : array (S,), (N, S) or (N, M+1, S)
-        What an arm earns in a step. Stored as (N, M+1, S).
+        Arms may have different numbers of states: the smaller ones are padded to the largest.
+        Where a cost is ``inf`` the matrix may be all zeros or NaN, and is stored as nobody's.
+    rewards : array (S,), (N, S), (N, M+1, S) or (N, M+1, S, S), or a list with one for each arm
+        What an arm earns in a step. Stored as (N, M+1, S), so rewards on the moves become
+        their expectation. Where a cost is ``inf`` they may be NaN.
     costs : number, or array (M,) or (N, M)
         Positive; ``inf`` means that this worker cannot serve this arm. Stored as (N, M).
     budgets : number or array (M,)
@@ -65,8 +61,8 @@ class Problem(Parts, Stored):
 
     def __init__(
         self,
-        transitions: ArrayLike,
-        rewards: ArrayLike,
+        transitions: ArrayLike | Sequence[ArrayLike],
+        rewards: ArrayLike | Sequence[ArrayLike],
         costs: ArrayLike,
         budgets: ArrayLike,
         max_gap: float | None = None,
@@ -75,28 +71,26 @@ class Problem(Parts, Stored):
         worker_names: Iterable[str] | None = None,
         state_names: Iterable[str] | Iterable[Iterable[str]] | None = None,
     ) -> None:
-        chances = checks.as_floats("transitions", _dense(transitions))
-        shape = chances.shape
-        if len(shape) != 4 or 0 in shape or shape[1] < 2 or shape[2] != shape[3]:
-            raise ValueError(
-                "transitions must have shape (arms, workers + 1, states, states), with at least "
-                f"one of each, but got shape {shape}"
-            )
-        n_arms, n_actions, n_states, _ = shape
+        chances, sizes = arrays.stacked_transitions(transitions)
+        n_arms, n_actions, n_states, _ = chances.shape
         n_workers = n_actions - 1
         self._set(n_arms=n_arms, n_workers=n_workers, n_states=n_states)
         self._set(arm_names=_as_names("arm_names", arm_names, n_arms))
         self._set(worker_names=_as_names("worker_names", worker_names, n_workers))
-        self._set_states(state_names)
-        self._set_transitions(chances)
-        self._set_rewards(rewards)
-        self._check_padding()
+        self._set_states(state_names, sizes)
+        prices = checks.as_costs(costs, (n_arms, n_workers), self.arm_names, self.worker_names)
+        arrays.check_chances(chances, self.state_counts, prices, self._place)
         self._set(
-            costs=checks.as_costs(costs, (n_arms, n_workers), self.arm_names, self.worker_names),
+            transitions=chances,
+            rewards=arrays.stacked_rewards(
+                rewards, chances, self.state_counts, prices, self._place
+            ),
+            costs=prices,
             budgets=checks.as_budgets(budgets, n_workers, self.worker_names),
             discount=checks.as_number("discount", discount),
             _given_gap=max_gap,
         )
+        self._check_padding()
         if not 0 < self.discount <= 1:
             raise ValueError(f"discount must be in (0, 1], but got {discount!r}")
         if max_gap is None:
@@ -115,8 +109,11 @@ class Problem(Parts, Stored):
     ) -> "Problem":
         """A copy that lacks a worker who is off sick, say, or an arm that is shut.
 
-        Give each by its name, or by its number from 0. ``max_gap`` stays as it is, and those who
-        remain keep the names or numbers by which a roster called them.
+        Give each by its name, or by its number from 0. ``max_gap`` stays as it is.
+
+        Those who remain are renumbered: without the first worker, action 1 is the worker who was
+        the second. So a policy made for the whole problem does not fit this one. In a roster they
+        keep the names, or the numbers, by which they were called before.
         """
         team, crew = _remaining("worker", worker_names(self), workers)
         kept, places = _remaining("arm", arm_names(self), arms)
@@ -171,10 +168,16 @@ class Problem(Parts, Stored):
         ]
         return f"{label('arm', arm, self.arm_names)}, {worker}, {' to '.join(states)}"
 
-    def _set_states(self, state_names: Any) -> None:
-        counts = np.full(self.n_arms, self.n_states)
+    def _set_states(self, state_names: Any, sizes: Ints) -> None:
+        """``sizes`` are those of the arms' arrays, which may have come padded already."""
+        counts = sizes.copy()
+        is_ragged = sizes.min() < self.n_states
         given = list(state_names) if is_list(state_names) else state_names
+        if is_ragged and given is None:
+            given = list(map(range, sizes))
         if not (isinstance(given, list) and given and all(map(is_list, given))):
+            if is_ragged:
+                raise ValueError("the arms differ in size, so state_names needs a list for each")
             names = _as_names("state_names", given, self.n_states)
             self._set(state_names=names, state_counts=counts)
             return
@@ -185,30 +188,10 @@ class Problem(Parts, Stored):
             what = f"state_names of {label('arm', arm, self.arm_names)}"
             if not 1 <= len(own) <= self.n_states:
                 raise ValueError(f"{what} must hold 1 to {self.n_states} names, not {len(own)}")
-            counts[arm] = len(own)
-            by_arm.append(_as_names(what, own, len(own)))
+            counts[arm] = sizes[arm] if is_ragged else len(own)
+            by_arm.append(_as_names(what, own, counts[arm]))
         shared = len(set(by_arm)) == 1 and counts[0] == self.n_states
         self._set(state_names=by_arm[0] if shared else tuple(by_arm), state_counts=counts)
-
-    def _set_transitions(self, chances: Floats) -> None:
-        rule = "transitions must be probabilities, neither negative nor NaN"
-        reject(~(chances >= _LEAST_CHANCE), chances, rule, self._place)
-        chances[chances < 0] = 0.0
-        sums = chances.sum(axis=-1)
-        error = np.abs(sums - 1)
-        reject(error > _ROUGH_SUM, sums, "each row of transitions must sum to 1", self._place)
-        rough = error > _EXACT_SUM
-        chances[rough] /= sums[rough, None]
-        self._set(transitions=chances)
-
-    def _set_rewards(self, rewards: ArrayLike) -> None:
-        full = self.transitions.shape[:3]
-        array = checks.as_floats("rewards", rewards)
-        if array.shape == (self.n_arms, self.n_states):
-            array = np.broadcast_to(array[:, None], full)
-        array = checks.as_shape("rewards", array, full[2:], full[::2], full)
-        reject(~np.isfinite(array), array, "rewards must be finite", self._place)
-        self._set(rewards=array)
 
     def _check_padding(self) -> None:
         for arm in np.flatnonzero(self.state_counts < self.n_states):
@@ -222,7 +205,8 @@ class Problem(Parts, Stored):
             ):
                 raise ValueError(
                     f"{label('arm', int(arm), self.arm_names)} names {count} states, so the rest "
-                    "must be unreachable copies of its first state"
+                    "must be unreachable copies of its first state. Or give a list with each "
+                    "arm's transitions, or rewards, at its own size"
                 )
 
 
@@ -243,13 +227,6 @@ def _remaining(kind: str, names: Sequence[str], leaving: Any) -> tuple[Ints, lis
         raise ValueError(f"without: at least one {kind} must remain")
     kept = np.flatnonzero(stays)
     return kept, [names[at] for at in kept.tolist()]
-
-
-def _dense(value: Any, depth: int = 2) -> Any:
-    """Sparse matrices as arrays, alone or in lists by arm and action."""
-    if depth and (isinstance(value, list | tuple) or getattr(value, "dtype", None) == "O"):
-        return [_dense(part, depth - 1) for part in value] if np.iterable(value) else value
-    return value.toarray() if hasattr(value, "toarray") else value
 
 
 def _as_names(what: str, names: Any, count: int) -> tuple[str, ...] | None:

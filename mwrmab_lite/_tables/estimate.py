@@ -1,7 +1,7 @@
 """From a log of what happened to a table of transition probabilities."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Literal
 from unicodedata import normalize
 
 import numpy as np
@@ -25,6 +25,12 @@ from .table import Source, Table, numbered
 from .text import DASHES, NOBODY, name_in, parse_number, readable
 from .write import PlainFrame
 
+Pool = bool | Literal["all"]
+
+# How many observations a law may be worth beside the other arms' moves from the same state.
+_WEIGHTS = (256, 64, 16, 4, 1)
+# A lighter weight trusts fewer moves, so it must make the log twenty times as likely to be taken.
+_CLEARLY_LIKELIER = np.log(20)
 _ROW = ["arm", "worker", "state"]
 _MOVE = [*_ROW, "next_state"]
 _MOST_ROWS = 20_000_000
@@ -35,7 +41,7 @@ def estimate_transitions(
     history: Source,
     prior: float = 1.0,
     *,
-    pool: bool = False,
+    pool: Pool = False,
     states: Iterable[Any] | Mapping[Any, Iterable[Any]] | None = None,
     costs: Source | None = None,
     min_observations: int = 5,
@@ -56,9 +62,14 @@ def estimate_transitions(
         nobody). Steps are whole numbers or dates. Rows may be in any order.
     prior : number, 0 or more
         The prior's weight, in imaginary observations for each arm, worker and state.
-    pool : bool
-        Take the shares from the other arms: in proportion to their counts for the same worker,
-        state and next state, plus 1/S.
+    pool : bool or "all"
+        True takes the shares from the other arms: in proportion to their counts for the same
+        worker, state and next state, plus 1/S. "all" is for a log in which most pairs of a state
+        and a worker never occur. In place of 1/S it adds what that worker does in *any* state,
+        with a weight of 1 to 256 and by one of two laws: "renewal", where the arm ends up, or
+        "wear", how many places it moves along the order of the states. Wear needs an order:
+        states that are numbers, or a list in ``states``. Each worker gets the law and the weight
+        that predict the log best, and the column ``law`` says which.
     states : list of names, or {arm: list of names}, optional
         The states, in order. By default every arm has every state in the log.
     costs : table, optional
@@ -88,6 +99,8 @@ def estimate_transitions(
         raise ValueError(f"min_observations must be a whole number, but got {min_observations!r}")
     if gaps not in ("skip", "passive"):
         raise ValueError(f"gaps must be 'skip' or 'passive', but got {gaps!r}")
+    if isinstance(pool, str) and pool != "all":
+        warn(f"pool={pool!r} is taken for True; did you mean pool='all'?")
     log = Table("history", history, columns)
     log.merge_look_alikes()
     idle = {"", *map(as_text, nobody if is_list(nobody) else [nobody])}
@@ -107,7 +120,8 @@ def estimate_transitions(
     table = jobs.merge(own, on="arm").merge(own.rename(columns={"state": "next_state"}), on="arm")
     seen = pd.DataFrame({"arm": arm, "worker": worker, "state": state}).iloc[before]
     seen = seen.assign(next_state=state[after], waits=steps - 1)
-    table = _with_estimates(table, seen, prior, pool, gaps)
+    places = _places(own, names, is_listed=states is not None)
+    table = _with_estimates(table, seen, prior, pool, gaps, places)
     for column, found in zip(_MOVE, (arms, workers, names, names), strict=True):
         table[column] = np.array(list(map(readable, found)), dtype=object)[table[column]]
     _weigh_evidence(table, log.title, min_observations)
@@ -115,17 +129,27 @@ def estimate_transitions(
 
 
 def _with_estimates(
-    table: pd.DataFrame, seen: pd.DataFrame, prior: float, pool: bool, gaps: str
+    table: pd.DataFrame, seen: pd.DataFrame, prior: float, pool: Pool, gaps: str, places: Any
 ) -> pd.DataFrame:
     """The table of all possible moves, with what the moves that were ``seen`` say of each."""
     row = np.asarray(table.groupby(_ROW, sort=False).ngroup(), np.int64)
-    more = {}
+    count: Any = 0 * row
     if gaps == "skip":
         counted = table.merge(seen[_MOVE].value_counts().reset_index(), how="left")
         count = counted["count"].fillna(0).to_numpy(np.int64)
-        share = _shares(table, row, count if pool else 0 * count)
-    else:
-        share = _shares(table, row, unseen_moves(table, seen, None)[0] if pool else 0 * row)
+    elif pool:
+        count, _ = unseen_moves(table, seen, None)
+
+    more: dict[str, Any] = {}
+    share: Floats = 1 / np.bincount(row)[row]
+    if pool:
+        move = table.groupby(_MOVE[1:]).ngroup().to_numpy()
+        others = np.bincount(move, count)[move] - count
+        if pool == "all":
+            share, more["law"] = _from_any_state(table, row, count, others, places)
+        share = _normalised(others + share, row)
+
+    if gaps == "passive":
         count, worth = unseen_moves(table, seen, prior * share)
         more["worth"] = worth.round(1)
     observations = np.bincount(row, count)[row].astype(count.dtype)
@@ -144,22 +168,78 @@ def _weigh_evidence(table: pd.DataFrame, title: str, min_observations: int) -> N
     table["evidence"] = np.select([worth == 0, worth < min_observations], ["none", "few"], "enough")
     worth = worth[~table.duplicated(_ROW)]
     cause = " Unseen moves count for less: with like waits, a log cannot tell repair from wear."
+    way_out = "With pool='all' they borrow from what the same worker does in other states."
+    if "law" in table:
+        laws = table.groupby("law")["worker"].unique()
+        said = [f"{law} for {', '.join(map(repr, who))}" for law, who in laws.items()]
+        way_out = f"They borrow from other states, by the law of {' and '.join(said)}."
     if n_thin := np.sum(worth < min_observations):
         warn(
             f"{n_thin} of {len(worth)} estimates rest on fewer than {min_observations} "
             f"observations, and {np.sum(worth == 0)} on the prior alone. The thinnest is "
-            f"{fewest}.{cause if 'worth' in table else ''} See the column 'evidence'."
+            f"{fewest}.{cause if 'worth' in table else ''} See the column 'evidence'. {way_out}"
         )
 
 
-def _shares(table: pd.DataFrame, row: Ints, count: Ints | Floats) -> Floats:
-    """In proportion to the other arms' counts, plus 1/S."""
-    share = 1 / np.bincount(row)[row]
-    if not count.any():
-        return share
-    move = table.groupby(_MOVE[1:]).ngroup().to_numpy()
-    share += np.bincount(move, count)[move] - count
-    return share / np.bincount(row, share)[row]
+def _places(own: pd.DataFrame, names: list[str], is_listed: bool) -> "pd.Series[Any] | None":
+    """For each arm and state, its place in the arm's order, from 1. None if there is no order."""
+    numbers = np.array([parse_number(name)[0] for name in names])
+    if not is_listed and np.isnan(numbers).any():
+        return None
+    order = own.assign(key=own.index if is_listed else numbers[own["state"]])
+    return order.set_index(["arm", "state"]).groupby("arm")["key"].rank("first").astype(int)
+
+
+def _from_any_state(
+    table: pd.DataFrame, row: Ints, count: Any, others: Floats, places: Any
+) -> tuple[Floats, Any]:
+    """Imaginary counts to add to the ``others``, and the name of the law that they follow.
+
+    Each worker gets the law, and then the weight, that best predicts each of their moves from the
+    rest of the log. So a law gains nothing by merely repeating a move.
+    """
+    worker = table["worker"].to_numpy()
+    ending = table.groupby(["worker", "next_state"]).ngroup().to_numpy()
+    like_moves = {"renewal": np.bincount(ending, count)[ending]}
+    if places is not None:
+        like_moves["wear"] = _like_shifts(table, count, places)
+
+    def best_of(predictions: Any, margin: float = 0.0) -> Ints:
+        """For each worker, the first whose log-likelihood is within ``margin`` of the best."""
+        scores = np.array([np.bincount(worker, count * np.log(each)) for each in predictions])
+        return np.argmax(scores >= scores.max(axis=0) - margin, axis=0)[worker]
+
+    laws = [each + 1 / np.bincount(row)[row] for each in like_moves.values()]
+    one = np.minimum(count, 1)
+    left_out = [(law - one) / (np.bincount(row, law)[row] - one) for law in laws]
+    best = best_of(left_out)
+    predicted = np.choose(best, left_out)
+    n_others = np.bincount(row, others)[row]
+    blends = ((others + each * predicted) / (n_others + each) for each in _WEIGHTS)
+    weight = best_of(blends, _CLEARLY_LIKELIER)
+    imagined = np.take(_WEIGHTS, weight) * _normalised(np.choose(best, laws), row)
+    return imagined, np.array(list(like_moves), object)[best]
+
+
+def _normalised(weights: Floats, row: Ints) -> Floats:
+    return weights / np.bincount(row, weights)[row]
+
+
+def _like_shifts(table: pd.DataFrame, count: Any, places: "pd.Series[Any]") -> Floats:
+    """How often each move's worker has moved an arm by as many places, or further at an end."""
+    before, after = (
+        places.reindex(pd.MultiIndex.from_frame(table[["arm", column]])).to_numpy()
+        for column in ("state", "next_state")
+    )
+    last = places.groupby("arm").max().to_numpy()[table["arm"]]
+    worker = table["worker"].to_numpy()
+    shift = after - before + last.max()  # from 1 up
+    seen = np.zeros((worker.max() + 1, 2 * last.max() + 1))
+    np.add.at(seen, (worker, shift), count)
+    up_to = seen.cumsum(axis=1)
+    lowest = np.where(after == 1, 1, shift)
+    highest = np.where(after == last, -1, shift)
+    return up_to[worker, highest] - up_to[worker, lowest - 1]
 
 
 def _all_jobs(log: Table, n_arms: int, n_actions: int) -> pd.DataFrame:

@@ -16,4 +16,5 @@ EDITS = {
     "13": [("SHARE = 0.4", "SHARE = 0.25"), ("HORIZON = 20", "HORIZON = 5")],
     "14": [("ARRIVE = 0.2", "ARRIVE = 0.05"), ("DISCOUNT = 0.9", "DISCOUNT = 0.8")],
     "15": [("GATE, GORGE = 0.4, 0.7", "GATE, GORGE = 0.6, 0.5"), ("DAYS = 2000", "DAYS = 300")],
+    "st": [("N_WELLS, EPOCHS = 8, 40", "N_WELLS, EPOCHS = 3, 5")],
 }

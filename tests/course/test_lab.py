@@ -3,20 +3,20 @@
 import subprocess
 
 from book.course.lab import add_missing
-from book.course.sources import CHAPTERS, HOMEWORK, ROOT
+from book.course.sources import HOMEWORK, NOTEBOOKS, ROOT
 
 
 def test_only_missing_notebooks_are_written(tmp_path):
-    mine = {CHAPTERS[0].name: "my work", f"homework/{HOMEWORK[0].name}": "", "notes.txt": "mine"}
+    mine = {NOTEBOOKS[0].name: "my work", f"homework/{HOMEWORK[0].name}": "", "notes.txt": "mine"}
     (tmp_path / "homework").mkdir()
     for name, text in mine.items():
         (tmp_path / name).write_text(text)
-    (tmp_path / CHAPTERS[1].name).symlink_to(tmp_path / "on a disk that is not plugged in")
+    (tmp_path / NOTEBOOKS[1].name).symlink_to(tmp_path / "on a disk that is not plugged in")
 
     added = add_missing(tmp_path)
-    assert {path.name for path in added} == {path.name for path in CHAPTERS[2:] + HOMEWORK[1:]}
+    assert {path.name for path in added} == {path.name for path in NOTEBOOKS[2:] + HOMEWORK[1:]}
     assert {name: (tmp_path / name).read_text() for name in mine} == mine
-    assert not (tmp_path / CHAPTERS[1].name).exists()
+    assert not (tmp_path / NOTEBOOKS[1].name).exists()
 
 
 def test_git_ignores_the_folder_and_only_make_lab_names_it():

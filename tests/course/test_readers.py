@@ -11,10 +11,10 @@ from markdown_it import MarkdownIt
 
 from book.course.prose import Box, split
 from book.course.readers import readers_notebook
-from book.course.sources import CHAPTERS, exercises, read, tags
+from book.course.sources import CHAPTERS, NOTEBOOKS, exercises, read, tags
 
 
-@pytest.fixture(params=CHAPTERS, ids=lambda path: path.stem, scope="module")
+@pytest.fixture(params=NOTEBOOKS, ids=lambda path: path.stem, scope="module")
 def path(request):
     return request.param
 
@@ -81,6 +81,7 @@ def test_a_check_uses_nothing_that_the_student_may_have_changed(path):
             assert used - set(dir(builtins)) <= {"np", "pd", "mw"}, exercise.title
 
 
+@pytest.mark.parametrize("path", CHAPTERS, indirect=True, ids=lambda path: path.stem)
 def test_a_prediction_has_a_folded_answer(path):
     marks = ""
     for cell in read(path).cells:

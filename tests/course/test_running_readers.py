@@ -11,10 +11,10 @@ from other_numbers import EDITS
 
 from book.course.machine import execute
 from book.course.readers import readers_notebook
-from book.course.sources import CHAPTERS, exercises, tags
+from book.course.sources import CHAPTERS, NOTEBOOKS, exercises, tags
 
 
-@pytest.fixture(params=CHAPTERS, ids=lambda path: path.stem)
+@pytest.fixture(params=NOTEBOOKS, ids=lambda path: path.stem)
 def path(request):
     return request.param
 
@@ -38,7 +38,7 @@ def test_it_runs_as_given_and_each_check_knows_a_blank_the_solution_and_a_slip(p
         trials.append((exercise, blank, right, wrong))
     execute(notebook, tmp_path)
 
-    assert trials
+    assert trials or path not in CHAPTERS
     for exercise, blank, right, wrong in trials:
         name = f"Exercise {exercise.number}"
         assert printed(blank).startswith(f"{name}: not tried yet.")

@@ -9,15 +9,18 @@ import nbformat
 import pytest
 import yaml
 
-from book.course.sources import CHAPTERS, ROOT, tags
+from book.course.sources import CHAPTERS, NOTEBOOKS, ROOT, tags
 
 # What `pip install .` brings: all that a chapter downloaded by itself can count on.
 INSTALLED = {"IPython", "highspy", "ipywidgets", "matplotlib", "numba", "numpy", "pandas", "scipy"}
 
 
-@pytest.fixture(params=CHAPTERS, ids=lambda path: path.stem)
+@pytest.fixture(params=NOTEBOOKS, ids=lambda path: path.stem)
 def chapter(request):
     return nbformat.read(request.param, as_version=4)
+
+
+only_chapters = pytest.mark.parametrize("chapter", CHAPTERS, indirect=True, ids=lambda p: p.stem)
 
 
 def cells(chapter, kind):
@@ -32,7 +35,7 @@ def code_nodes(chapter, kind):
 def test_the_contents_list_every_page_in_the_folder():
     contents = yaml.safe_load((ROOT / "_toc.yml").read_text())
     listed = [page["file"] for part in contents["parts"] for page in part["chapters"]]
-    present = [f"book/{page.stem}" for page in [*CHAPTERS, *(ROOT / "book").glob("*.md")]]
+    present = [f"book/{page.stem}" for page in [*NOTEBOOKS, *(ROOT / "book").glob("*.md")]]
     assert sorted([contents["root"], *listed]) == sorted(present)
 
 
@@ -44,10 +47,12 @@ def test_it_is_a_valid_notebook_with_no_stored_output(chapter):
         assert (cell.outputs, cell.execution_count) == ([], None), cell.source
 
 
+@only_chapters
 def test_it_has_a_panel(chapter):
     assert "mw.panel" in [ast.unparse(call.func) for call in code_nodes(chapter, ast.Call)]
 
 
+@only_chapters
 def test_it_has_three_exercises_and_a_folded_solution_to_each(chapter):
     text = "\n".join(cell.source for cell in cells(chapter, "markdown"))
     exercises = re.findall(r":::\{exercise\}.*\n:label: (\S+)", text)

@@ -118,7 +118,7 @@ assert "matplotlib.pyplot" not in sys.modules
 
 def test_no_two_policies_or_workers_share_a_colour():
     colours = [*plots.POLICY_COLOURS.values(), *plots.WORKER_COLOURS]
-    assert len(set(colours)) == len(colours) == len(colours)
+    assert len(set(colours)) == len(colours)
     with pytest.raises(TypeError):
         plots.POLICY_COLOURS["OPT"] = "red"
 
@@ -246,7 +246,7 @@ def test_results_keeps_names_plain(name):
     ("table", "by", "message"),
     [
         ([1, 2], None, "must be a DataFrame"),
-        (experiment().drop(columns="seconds"), None, "lacks 'seconds'"),
+        (experiment().drop(columns="fair_fraction"), None, "lacks 'fair_fraction'"),
         (experiment()[:0], None, "no rows"),
         (experiment(), "N", "by is 'N', but the columns"),
         (experiment(mean_reward=np.nan), None, "mean_reward must be finite"),

@@ -23,7 +23,7 @@ def with_row(row):
         (with_row([np.nan, 1]), "NaN.*arm 2, worker 1"),
         (with_row([1, 1]) | {"arm_names": ["Ridge", "River", "Gate"]}, "arm 'Gate'"),
         ({"transitions": PARK.transitions[0]}, r"transitions must have shape.*\(3, 2, 2\)"),
-        ({"transitions": [[1, 0], [1]]}, "rectangular"),
+        ({"transitions": [[[1, 0], [1]]]}, "arm 0 must be real numbers in a rectangular"),
         ({"rewards": [0, 1, 2]}, r"rewards must be of shape \(2,\)"),
         ({"rewards": [0, np.nan]}, "rewards must be finite.*state 1"),
         ({"costs": [1, 0]}, "positive.*got 0 for arm 0, worker 2"),

@@ -64,6 +64,11 @@ def test_its_pickles_open_and_hold_what_we_compute_today(folder):
     assert_holds_today_s_results(pickle.loads((folder / "stored.pickle").read_bytes()))
 
 
+@every_version
+def test_its_runs_have_no_final_states(folder):
+    assert pickle.loads((folder / "stored.pickle").read_bytes())["run"].final_states is None
+
+
 def test_its_policies_open_and_play_on():
     assert_play_as_today(pickle.loads((VERSION_2 / "policies.pickle").read_bytes()))
 
