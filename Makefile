@@ -25,8 +25,9 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+# The tests with nothing compiled are slow repeats of others, and are left to `make test`.
 quick: lint
-	$(PYTEST) tests --ignore=tests/course
+	$(PYTEST) tests --ignore=tests/course -k "not nothing_compiled"
 
 # nbmake passes over anything in a folder called _build, so the solved homework goes to build.
 test: lint
@@ -62,7 +63,7 @@ browser-test: $(INSTALLED)
 	$(BIN)/pytest tests/browser -rs -n auto --dist loadfile
 
 wheel-test: $(INSTALLED)
-	$(BIN)/pytest tests/test_wheel.py
+	$(PYTEST) tests/test_wheel.py
 
 $(INSTALLED): requirements.txt pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install -r requirements.txt

@@ -13,6 +13,7 @@ from ._problem import (
     as_states,
     is_fair,
     loads_of,
+    require_problem,
     spending_limits,
 )
 from ._simulation import move
@@ -48,6 +49,7 @@ def environment(problem: Problem, horizon: int = 100) -> "gymnasium.Env[Ints, In
     ImportError
         If Gymnasium is not installed.
     """
+    require_problem(problem)
     if Env is object:
         raise ImportError("environment needs Gymnasium: python -m pip install gymnasium")
     return Environment(problem, as_count("horizon", horizon))

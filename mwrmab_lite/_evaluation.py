@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import cloudpickle
 import numpy as np
 
-from ._numerics.chains import long_run_shares
-from ._numerics.joint import joint_chain, joint_rewards, joint_states
-from ._numerics.running import progress
+from ._numerics.joint import joint_chain, joint_rewards, joint_states, long_run_shares
+from ._numerics.waiting import progress, shows_progress
 from ._policies import NamedPolicy, Policy, as_policy, checked_rule
-from ._problem import Floats, Ints, Problem, is_fair, loads_of, spending_limits
+from ._problem import Floats, Ints, Problem, is_fair, loads_of, require_problem, spending_limits
 from ._stored import Stored
 from .baselines import RandomRule, Rule
 
@@ -36,6 +35,7 @@ class Evaluation(Stored):
     fair_fraction: float
 
 
+@shows_progress
 def evaluate(problem: Problem, policy: Policy | str) -> Evaluation:
     """The exact long-run averages of ``policy`` from a uniform start, with no sampling.
 
@@ -58,6 +58,7 @@ def evaluate(problem: Problem, policy: Policy | str) -> Evaluation:
     asking changed anything that it holds. That catches chance, and most memory. But a function
     that changes its mind only later, or by the clock, is scored on its first answers.
     """
+    require_problem(problem)
     states = joint_states(problem, "evaluate", "simulate")
     act = as_policy(policy, problem)
     if isinstance(act, NamedPolicy) and isinstance(act.rule, RandomRule):

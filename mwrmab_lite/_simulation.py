@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor, as_completed
+from copy import copy
 from dataclasses import dataclass, field
 from inspect import signature
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,7 +11,8 @@ import cloudpickle
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._numerics.running import clock, kernel, progress
+from ._numerics.running import clock, kernel
+from ._numerics.waiting import progress, shows_progress
 from ._policies import Policy, as_policy, checked_rule, make_policy, require_known
 from ._problem import (
     Bools,
@@ -22,6 +24,8 @@ from ._problem import (
     as_states,
     is_fair,
     loads_of,
+    require_memory,
+    require_problem,
 )
 from ._stored import Stored
 
@@ -30,6 +34,9 @@ if TYPE_CHECKING:
 
 Maker = str | Callable[..., Policy]
 Row = dict[str, Any]
+
+# What a row and its seeds take up as Python objects, in floats' worth of memory.
+_NUMBERS_A_ROW = 100
 
 
 class Study(NamedTuple):
@@ -74,6 +81,7 @@ class Run(Stored):
     final_states: Ints | None = field(default=None, repr=False)
 
 
+@shows_progress
 def simulate(
     problem: Problem,
     policy: Policy | str,
@@ -99,8 +107,12 @@ def simulate(
     ValueError
         If an action is out of range or breaks a budget.
     """
+    require_problem(problem)
     horizon = as_count("horizon", horizon)
-    rng = np.random.default_rng(seed)
+    numbers_a_step = 3 * problem.n_arms + problem.n_workers
+    require_memory(f"a run of {horizon:,} steps", horizon * numbers_a_step)
+    # Spawning would change the caller's SeedSequence, and with it their next run.
+    rng = np.random.default_rng(copy(seed) if isinstance(seed, np.random.SeedSequence) else seed)
     now = rng.integers(problem.state_counts)  # drawn even if unused, to keep the luck the same
     if start is not None:
         now = as_states(problem, start, "start")
@@ -132,6 +144,7 @@ def move(transitions: Floats, states: Ints, actions: Ints, draws: Floats) -> Int
     return following
 
 
+@shows_progress
 def run_experiment(
     make_problem: Callable[..., Problem],
     policies: Iterable[str] | Mapping[str, Maker],
@@ -188,7 +201,9 @@ def run_experiment(
             f"make_problem must be a function, such as lambda seed: problem, not {make_problem!r}"
         )
     study = Study(make_problem, _as_makers(policies), as_count("horizon", horizon), keep)
-    streams = np.random.SeedSequence(seed).spawn(as_count("epochs", epochs))
+    epochs = as_count("epochs", epochs)
+    require_memory(f"{epochs:,} epochs", epochs * len(study.makers) * _NUMBERS_A_ROW)
+    streams = np.random.SeedSequence(seed).spawn(epochs)
     jobs = [(epoch, *stream.generate_state(3).tolist()) for epoch, stream in enumerate(streams)]
     if executor is None:
         results = [_run_epoch(study, *job) for job in progress(jobs, epochs, "epoch")]

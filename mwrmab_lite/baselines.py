@@ -127,9 +127,9 @@ def optimal(problem: Problem, fair: bool) -> Rule:
     policy, is_sure = _policy_iteration(joint, joint.leak)
     if not is_sure and not joint.mend_in_many_digits(policy):
         policy, _ = _policy_iteration(joint, max(joint.leak, SAFE_LEAK))
-    table = joint.rosters[policy].astype(np.int64)
+    table = joint.rosters[policy]
     place_values = joint.place_values
-    return lambda states: table[states @ place_values]
+    return lambda states: table[states @ place_values].astype(np.int64)
 
 
 def _policy_iteration(joint: JointProcess, leak: float) -> tuple[Ints, bool]:

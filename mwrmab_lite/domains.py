@@ -3,12 +3,17 @@
 The paper describes its domains but gives no generator, so the distributions are ours.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._problem import Floats, Problem, Seed, as_count
+from ._problem import Floats, Problem, Seed, as_count, require_memory
 
 __all__ = ["constant_costs", "ordered_workers", "specialist"]
+
+# Making a problem and checking it holds about so many arrays of its transitions' size.
+_COPIES = 3
 
 
 def constant_costs(
@@ -48,7 +53,8 @@ def specialist(n_arms: int, budget: ArrayLike = 4, seed: Seed = None) -> Problem
     are drawn uniformly within 0.05 of these.
     """
     rng = np.random.default_rng(seed)
-    scatter = rng.uniform(-0.05, 0.05, (as_count("n_arms", n_arms), 4))
+    require_memory(f"{n_arms} arms", _COPIES * as_count("n_arms", n_arms) * 3**3)
+    scatter = rng.uniform(-0.05, 0.05, (n_arms, 4))
     clears, disarms, regrows, returns = ([0.9, 0.8, 0.1, 0.2] + scatter).T
     transitions = np.zeros((n_arms, 3, 3, 3))
     transitions[:, 1, 0, 1] = clears
@@ -62,6 +68,7 @@ def specialist(n_arms: int, budget: ArrayLike = 4, seed: Seed = None) -> Problem
 def _chances_best_first(n_arms: int, n_workers: int, rng: np.random.Generator) -> Floats:
     """Chances of reaching state 1, as (N, M+1, 2): passive, then best worker to worst."""
     shape = (as_count("n_arms", n_arms), as_count("n_workers", n_workers) + 1, 2)
+    require_memory(f"{n_arms} arms and {n_workers} workers", _COPIES * 2 * math.prod(shape))
     # Sorting across the states keeps the order across the actions.
     rising = np.sort(np.sort(rng.random(shape), axis=1), axis=2)
     return np.concatenate([rising[:, :1], rising[:, :0:-1]], axis=1)

@@ -26,13 +26,15 @@ from numpy.typing import ArrayLike
 
 from ._numerics.digits import Decimals, Process, as_decimals
 from ._numerics.index_solver import name_jobs, solve_arms
-from ._problem import Bools, Floats, Problem, as_shape, label, reject, warn
+from ._numerics.waiting import shows_progress
+from ._problem import Bools, Floats, Problem, as_shape, label, reject, require_problem, warn
 
 # How the actions of one arm are numbered here. Any other workers follow.
 NOBODY = 0
 WORKER = 1
 
 
+@shows_progress
 def decoupled_indices(problem: Problem) -> Floats:
     """Each worker's Whittle index on each arm, as if there were no other worker.
 
@@ -70,6 +72,7 @@ def decoupled_indices(problem: Problem) -> Floats:
     >>> mw.decoupled_indices(ridge).round(3)
     array([[[1.086, 0.352]]])
     """
+    require_problem(problem)
     found = solve_arms(problem, _decoupled)
     indices = found.finite_indices()
     not_indexable = ~found.is_indexable & ~found.is_doubtful
@@ -81,6 +84,7 @@ def decoupled_indices(problem: Problem) -> Floats:
     return indices
 
 
+@shows_progress
 def is_indexable(problem: Problem) -> Bools:
     """Whether the set of states in which resting is best only grows as the charge rises.
 
@@ -93,6 +97,7 @@ def is_indexable(problem: Problem) -> Bools:
     array (N, M) of bool
         For each arm with each worker alone. True where the worker cannot serve the arm.
     """
+    require_problem(problem)
     return solve_arms(problem, _decoupled).is_indexable
 
 
@@ -111,6 +116,7 @@ def _decoupled(arm: Process, worker: int = WORKER) -> tuple[Decimals, bool]:
     return np.array([first_rest[state] for state in arm.states]), indexable
 
 
+@shows_progress
 def adjusted_indices(problem: Problem, charges: ArrayLike | None = None) -> Floats:
     """Each worker's index on each arm when the other workers may serve it too, at a charge.
 
@@ -143,6 +149,7 @@ def adjusted_indices(problem: Problem, charges: ArrayLike | None = None) -> Floa
     >>> mw.adjusted_indices(area)[0, 0].round(3)
     array([13.746,  0.   ,  0.   ])
     """
+    require_problem(problem)
     prices = decoupled_indices(problem) if charges is None else _checked_charges(problem, charges)
     adjusted = partial(_adjusted, fees_are_indices=charges is None)
     return solve_arms(problem, adjusted, prices).finite_indices()
@@ -190,7 +197,8 @@ def _sweep(
 
     Built in chapter 1. Gast, Gaujal and Khun (2023) find Whittle's index in this way.
     """
-    states, actions = arm.states, [worker, *others]
+    states = arm.states
+    actions = [worker, *others]
     jobs_done = as_decimals(np.zeros(rewards.shape))  # [action, state]
     jobs_done[worker] += 1
     size = np.abs(rewards).max()
@@ -206,13 +214,13 @@ def _sweep(
         rising = slope > arm.noise
         crossings = -intercept[rising] / slope[rising]
         fee = crossings.min()
-        choice, state = np.argwhere(rising)[crossings.argmin()]
 
         # Dividing by a small slope has cost digits, so a tie gets that much more room.
-        tie = arm.noise * (size + abs(fee)) / min(slope[choice, state], 1)
-        advantage = intercept + slope * fee
-        yield fee, advantage[1:].max(axis=0) >= -tie  # row 0 is the worker's own
-        policy[state] = actions[choice]
+        tie = arm.noise * (size + abs(fee)) / min(slope[rising][crossings.argmin()], 1)
+        has_caught_up = intercept + slope * fee >= -tie
+        yield fee, has_caught_up[1:].any(axis=0)  # row 0 is the worker's own
+        for choice, state in np.argwhere(rising & has_caught_up):
+            policy[state] = actions[choice]
 
 
 def _checked_charges(problem: Problem, charges: ArrayLike) -> Floats:

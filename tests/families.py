@@ -102,3 +102,14 @@ def two_wells(size):
     upper = np.arange(size) >= size // 2
     chain = ladder(np.where(upper, 0.495, 0.005), np.where(upper, 0.005, 0.495))
     return mw.Problem([[chain, chain]], upper * 1.0, 1, 1)
+
+
+def beliefs(arrive, stay, days, discount):
+    """A hidden two-state area: what the last look saw, and how many days ago."""
+    long_run, state = arrive / (1 - stay + arrive), np.arange(2 * days)
+    fading = (stay - arrive) ** np.arange(days)
+    belief = (long_run + np.outer([arrive - long_run, stay - long_run], fading)).ravel()
+    moves = np.zeros((2, 2 * days, 2 * days))
+    moves[0, state, np.where(state % days == days - 1, state, state + 1)] = 1
+    moves[1, :, 0], moves[1, :, days] = 1 - belief, belief
+    return mw.Problem([moves], [[0 * belief, belief]], 1, 1, discount=discount)

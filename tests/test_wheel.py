@@ -9,6 +9,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import urllib.request
 from pathlib import Path
 
@@ -122,3 +123,24 @@ def test_the_course_download_starts_with_its_two_commands(tmp_path):
     assert {"01_one_arm.ipynb", "homework"} <= {entry["name"] for entry in listing}
     assert "Exercise 1.1: not tried yet" in execute(python, course / "01_one_arm.ipynb")
     assert "Not tried yet" in execute(python, course / "homework/hw1_one_arm.ipynb")
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 13), reason="the lowest versions have no wheels for it")
+def test_the_lowest_versions_that_we_claim_work(tmp_path):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    needs = project["dependencies"] + project["optional-dependencies"]["gymnasium"]
+    lowest = [need.partition(",")[0].replace(">=", "==") for need in needs]
+    run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
+    python = tmp_path / "venv/bin/python"
+    run(python, "-m", "pip", "install", "--no-compile", "pytest", *lowest, cwd=tmp_path)
+    parts = [
+        "test_known_answers.py",
+        "release",
+        "tables",
+        "plots",
+        "simulation/test_environment.py",
+    ]
+    parts += ["allocation/test_hard_allocation.py", "numerics/test_blas_threads.py"]
+    command = [python, "-m", "pytest", "-p", "no:cacheprovider", "-k", "not nothing_compiled"]
+    cache = str(tmp_path / "numba")
+    run(*command, *(f"tests/{part}" for part in parts), cwd=ROOT, NUMBA_CACHE_DIR=cache)

@@ -24,6 +24,8 @@ _MOST_MOVES = 2_000_000
 _FIRST_LEAK = Decimal("1e-30")
 # A leak leaves six digits alone if it is this many times smaller than every way out of a state.
 _MARGIN = 10**6
+# As a share of the rewards. A multiple of that leak is far smaller, and of its inverse far larger.
+_ORDINARY = Decimal("1e-6")
 # Digits beyond what the rewards' span and the leak use up, and how many of them rounding may take.
 _SPARE_DIGITS = 70
 _NOISY_DIGITS = 12
@@ -96,6 +98,7 @@ class Process:
         self._size = Decimal.from_float(sizes.max(initial=0.0))
         self.leak = Decimal.from_float((1 - discount) / discount) or _FIRST_LEAK
         self._is_limit = discount == 1
+        self._has_split = False
         self._most_work = most_work
 
     def run(self, task: Callable[[], Result]) -> Result:
@@ -108,6 +111,16 @@ class Process:
                     return task()
                 except _TooSlow:
                     self.leak *= self.leak
+
+    def is_surely_the_limit(self, indices: Decimals) -> bool:
+        """Whether a smaller leak could not move these, so that none need be tried.
+
+        It could if a chain was slow, if two closed classes earned differently, or if an index is
+        so small or so large that it may be a multiple of the leak or of its inverse.
+        """
+        sizes = np.abs(indices[indices != 0]) / (self._size or 1)
+        is_ordinary = (sizes > _ORDINARY) & (sizes < 1 / _ORDINARY)
+        return self.leak == _FIRST_LEAK and not self._has_split and is_ordinary.all()
 
     def is_apart(self, low: Decimal, high: Decimal) -> bool:
         """Whether ``high`` is above ``low``, and at discount 1 stays so in the limit."""
@@ -126,18 +139,19 @@ class Process:
         slowest = self.leak.sqrt() / _MARGIN
         work = 0
         self._steps = []
-        ends = []
+        self._ends: list[int] = []
         for state in self._order:
             if not rows[state]:  # the last of a closed class, which waits for all that lead to it
-                ends.append(state)
+                self._ends.append(state)
                 continue
-            if self._is_limit and leaks[state] > slowest * sum(rows[state].values()):
-                raise _TooSlow
             work += len(rows[state]) * len(sources[state])
             if work > self._most_work:
                 raise _TooLarge
-            self._steps.append(_eliminate(state, rows, sources, leaks))
-        self._steps += [_Step(state, leaks[state], {}, {}) for state in ends]
+            step = _eliminate(state, rows, sources, leaks)
+            if self._is_limit and leaks[state] > slowest * step.pivot:
+                raise _TooSlow
+            self._steps.append(step)
+        self._steps += [_Step(state, leaks[state], {}, {}) for state in self._ends]
 
     def q_values(self, rewards: Decimals) -> Decimals:
         """Q[action, state]: the worth of taking the action once, and then following the policy.
@@ -149,12 +163,14 @@ class Process:
     def changes(self, rewards: Decimals) -> Decimals:
         """How much the policy's worth is expected to rise in a step, as (A, S)."""
         worth = self.worths(rewards)
-        return np.array(
-            [
-                [sum([p * (worth[t] - now) for t, p in row.items()], ZERO) for now, row in pairs]
-                for pairs in (zip(worth, rows, strict=True) for rows in self._moves)
-            ]
-        )
+        changes = []
+        for rows in self._moves:
+            for now, row in zip(worth, rows, strict=True):
+                change = ZERO
+                for target, chance in row.items():
+                    change += chance * (worth[target] - now)
+                changes.append(change)
+        return np.fromiter(changes, object).reshape(rewards.shape)
 
     def worths(self, rewards: Decimals) -> list[Decimal]:
         """What being in each state tomorrow is worth, under the policy."""
@@ -163,7 +179,10 @@ class Process:
             for source, factor in factors.items():
                 worth[source] += factor * worth[state]
         for state, pivot, row, _ in reversed(self._steps):
-            worth[state] = sum([p * worth[t] for t, p in row.items()], worth[state]) / pivot
+            for target, chance in row.items():
+                worth[state] += chance * worth[target]
+            worth[state] /= pivot
+        self._has_split |= len({worth[end] for end in self._ends}) > 1
         return worth
 
     def shares(self, start: Floats) -> Floats:
@@ -192,16 +211,17 @@ def _eliminate(state: int, rows: list[Row], sources: list[set[int]], leaks: list
     """Send every move into ``state`` straight on to wherever it leads."""
     row = rows[state]
     pivot = sum(row.values(), leaks[state])
-    factors = {source: rows[source].pop(state) / pivot for source in sources[state]}
-    for source, factor in factors.items():
-        line = rows[source]
-        for target, chance in row.items():
-            line[target] = line.get(target, ZERO) + factor * chance
-        line.pop(source, None)
-        leaks[source] += factor * leaks[state]
+    factors = {}
     for target in row:
-        sources[target].update(factors)
-        sources[target] -= {state, target}
+        sources[target].remove(state)
+    for source in sources[state]:
+        line = rows[source]
+        factor = factors[source] = line.pop(state) / pivot
+        leaks[source] += factor * leaks[state]
+        for target, chance in row.items():
+            if target != source:
+                line[target] = line.get(target, ZERO) + factor * chance
+                sources[target].add(source)
     return _Step(state, pivot, row, factors)
 
 

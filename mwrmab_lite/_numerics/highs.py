@@ -1,6 +1,7 @@
 """The one way into HiGHS, which solves every linear and integer program here."""
 
 import os
+from collections.abc import Callable
 from functools import cache
 from threading import Event
 from typing import Any
@@ -52,15 +53,21 @@ def set_options(solver: highspy.Highs, /, **options: Any) -> None:
         accepted(solver.setOptionValue(option, value))
 
 
-def run(solver: highspy.Highs, long: bool) -> None:
-    """Run the solver. A ``long`` run can be interrupted, and the solver is then of no more use."""
+def run(
+    solver: highspy.Highs, long: bool, is_enough: Callable[[int], bool] = lambda n_nodes: False
+) -> None:
+    """Run the solver. Ctrl-C stops a ``long`` run, and so does ``is_enough``, asked often."""
     _stop_threads_before_a_fork()
     if not long:
         solver.run()
         return
     stop = Event()
+
+    def ask(event: Any) -> None:
+        event.interrupt(stop.is_set() or is_enough(event.data_out.mip_node_count))
+
     for callback in solver.cbSimplexInterrupt, solver.cbIpmInterrupt, solver.cbMipInterrupt:
-        callback.subscribe(lambda event: event.interrupt(stop.is_set()))
+        callback.subscribe(ask)
 
     def solve() -> None:
         solver.run()

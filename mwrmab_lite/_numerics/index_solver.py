@@ -85,10 +85,11 @@ def solve_arms(problem: Problem, plain: PlainSweep, charges: Floats | None = Non
         arms.verdicts[arm, worker] = INDEXABLE if is_indexable else NOT_INDEXABLE
 
     timing: AbstractContextManager[None] = nullcontext()
-    if tableau.sweep_arms.pays(_PLAIN_SLOWNESS * tableau.steps(arms, problem.discount)):
+    if tableau.sweep_arms.pays(_steps_to_save(arms, problem.discount)):
         _sweep_in_floats(arms, problem.discount)
     else:  # too little work to compile for, so every arm is left to the plain sweep
         arms.verdicts[np.isfinite(problem.costs)] = DOUBTFUL
+        arms.indices[np.isfinite(problem.costs)] = np.nan
         timing = off_the_clock()
     with timing:
         doubtful = settle_doubts(
@@ -102,6 +103,19 @@ def solve_arms(problem: Problem, plain: PlainSweep, charges: Floats | None = Non
     for arm in np.flatnonzero(problem.state_counts < problem.n_states):
         arms.indices[arm, :, problem.state_counts[arm] :] = arms.indices[arm, :, :1]
     return Found(problem, arms.indices, arms.verdicts == INDEXABLE, doubtful)
+
+
+def _steps_to_save(arms: Arms, discount: float) -> float:
+    """The steps of the plain sweep that the tableau would spare us.
+
+    At discount 1 it cannot get past a policy that rests in two states that rest never leaves. An
+    arm with such states, and others, nearly always comes back to the plain sweep.
+    """
+    steps = _PLAIN_SLOWNESS * tableau.steps(arms, discount)
+    if discount < 1:
+        return steps
+    n_stuck = (arms.transitions[:, 0].diagonal(axis1=1, axis2=2) == 1).sum(axis=1)
+    return steps * np.mean((n_stuck < 2) | (arms.state_counts == 2))
 
 
 def _sweep_in_floats(arms: Arms, discount: float) -> None:
@@ -150,7 +164,7 @@ def _in_many_digits(
         task = partial(task, as_decimals(fees))
 
     indices, is_indexable = process.run(task)
-    while discount == 1:
+    while discount == 1 and not process.is_surely_the_limit(indices):
         old = indices.astype(float)
         process.leak /= _CUT
         indices, is_indexable = process.run(task)

@@ -56,7 +56,8 @@ class PricedArms:
             best = np.arange(len(worth)) == worth.index(max(worth))
             return process.shares(start[arm] if self._discount < 1 else best)
 
-        moves, net = self._problem.transitions, self._net_rewards(charges)
+        moves = self._problem.transitions
+        net = self._net_rewards(charges)
         return self._solve(occupy, precisely, moves, net, self.policy, start.copy())
 
     def _later(self, moves: Floats, net: Floats, policy: Ints) -> Floats:
@@ -92,7 +93,8 @@ class PricedArms:
             with_mix.flags.writeable = False  # like a problem's, or it would be compiled again
             with np.errstate(divide="ignore", invalid="ignore"):
                 pay[:, -1] = (odds * (net - temperature * np.log(odds))).sum(1, where=odds > 0)
-            later, before = self._later(with_mix, pay, only)[:, :-1], later
+            before = later
+            later = self._later(with_mix, pay, only)[:, :-1]
             if np.allclose(later, before, _SETTLED, _SETTLED * temperature):
                 break
         return later

@@ -16,9 +16,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse
 
-from .._problem import Floats, Ints, Problem, is_fair, warn
+from .._problem import Floats, Ints, Problem, is_fair, require_problem, warn
 from .highs import accepted, maximise, set_options, solve_linear
 from .priced_arms import PricedArms, offsets
+from .waiting import shows_progress
 
 # Each group of arms mixes its own plans. More groups take fewer rounds, but each takes longer.
 _GROUPS = 40
@@ -55,6 +56,7 @@ _WIDEST_OBJECTIVE = 1e9
 _LARGEST_OBJECTIVE = 1e18
 
 
+@shows_progress
 def reward_bound(problem: Problem, fair: bool = False) -> float:
     """An upper bound on any policy's long-run reward per arm and step, from any start.
 
@@ -69,6 +71,7 @@ def reward_bound(problem: Problem, fair: bool = False) -> float:
     fair : bool
         Also keep the average loads within ``max_gap``, which bounds every always-fair policy.
     """
+    require_problem(problem)
     bound = Relaxation(problem, fair).solve().bound
     return float(bound / problem.n_arms + offsets(problem).mean())
 
@@ -173,7 +176,8 @@ class Relaxation:
         return Solution(best.value, best.charges + barred, shares)
 
     def _plan(self, charges: Floats, start: Floats) -> Plan:
-        shares, policy = self.arms.shares(charges, start), self.arms.policy
+        shares = self.arms.shares(charges, start)
+        policy = self.arms.policy
         n_arms, n_actions, n_states = self.arms.rewards.shape
         arms = np.arange(n_arms)[:, None]
         rewards = self.arms.rewards[arms, policy, np.arange(n_states)] * shares
@@ -202,7 +206,8 @@ class Relaxation:
 
 def suits_whole_program(problem: Problem, discount: float) -> bool:
     """Whether it is small, and has no cost or flow that HiGHS's tolerances would let it ignore."""
-    moves, costs = problem.transitions, problem.costs[np.isfinite(problem.costs)]
+    moves = problem.transitions
+    costs = problem.costs[np.isfinite(problem.costs)]
     if np.count_nonzero(moves) > _MOST_MOVES:
         return False
     if costs.max(initial=0) > _WIDEST_COSTS * costs.min(initial=np.inf):
@@ -234,7 +239,8 @@ class WholeProgram:
         arm, action, state, target = np.nonzero(flow)
         column = np.ravel_multi_index((arm, action, state), self._shape)
         balance = scipy.sparse.coo_array(
-            (flow[arm, action, state, target], (arm * n_states + target, column))
+            (flow[arm, action, state, target], (arm * n_states + target, column)),
+            shape=(n_arms * n_states, rewards.size),
         )
         inflow = self._inflow(np.zeros((n_arms, n_states)))
         self._flow_rows = np.arange(len(inflow), dtype=np.int32)

@@ -10,16 +10,18 @@ kernel uses no helper and no constant from another file, which a test checks.
 import os
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import cache, cached_property, partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
-from tqdm import tqdm
+
+from .waiting import shows_progress
 
 Item = TypeVar("Item")
 Function = Callable[..., Any]
@@ -34,7 +36,6 @@ _SHORT = 200_000_000
 
 _helpers: list[Function] = []
 _this_thread = threading.local()
-_libraries = cache(ThreadpoolController)
 _limit_in_use = threading.Lock()
 
 
@@ -56,9 +57,7 @@ class Kernel:
         """The compiled function if it pays, and otherwise the plain one."""
         if not self._compiled and self.pays(self.steps(*arguments)):
             with off_the_clock():
-                if _numba().extending.is_jitted(self._dispatcher):  # not under NUMBA_DISABLE_JIT
-                    self._dispatcher.compile(tuple(map(_numba().typeof, arguments)))
-            self._compiled = self._dispatcher
+                shows_progress(self._compile, "compiling")(arguments)
         return self._compiled or self._interpreted
 
     def pays(self, steps: float) -> bool:
@@ -67,6 +66,11 @@ class Kernel:
         if self._steps_asked >= self._worth_compiling:
             return True
         return self._steps_asked >= _WORTH_LOADING and self._is_on_disk
+
+    def _compile(self, arguments: tuple[Any, ...]) -> None:
+        if _numba().extending.is_jitted(self._dispatcher):  # it is not under NUMBA_DISABLE_JIT
+            self._dispatcher.compile(tuple(map(_numba().typeof, arguments)))
+        self._compiled = self._dispatcher
 
     def _interpreted(self, *arguments: Any) -> Any:
         with off_the_clock(), np.errstate(all="ignore"):  # compiled code never warns
@@ -171,9 +175,11 @@ def one_blas_thread() -> Iterator[None]:
         _limit_in_use.release()
 
 
-def progress(items: Iterable[Item], total: int, unit: str) -> Iterable[Item]:
-    """A bar that appears only on long work, and clears itself. TQDM_DISABLE=1 turns it off."""
-    return tqdm(items, total=total, unit=unit, delay=2, leave=False)
+@cache
+def _libraries() -> ThreadpoolController:
+    """It sees only the libraries that are loaded by now, and SciPy has a BLAS of its own."""
+    import_module("scipy.linalg")
+    return ThreadpoolController()
 
 
 def _cores() -> int:

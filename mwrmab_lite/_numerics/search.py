@@ -13,12 +13,16 @@ from .._problem import Bools, Floats, Ints, is_fair, loads_of, spending_limits, 
 from .highs import accepted, maximise, run, set_options, solve_linear
 from .running import kernel
 
-# Limits count work, not seconds, so that a result never depends on the machine's speed.
-_NODES_IF_EXACT = 100_000
-_NODES_OTHERWISE = 500
-_JOBS_OTHERWISE = 1500
+# The limit counts work, not seconds, so that a result never depends on the machine's speed. This
+# much takes about ten seconds, from 60 jobs to 12,000.
+_MOST_WORK = 10_000
+# With more jobs than this, HiGHS would spend most of that before it first reported.
+_MOST_JOBS = 15_000
+# Costs with more units than this are worth rounding, and more workers than this worth splitting.
+_FINE_COSTS = 30
+_MANY_WORKERS = 10
 _MOST_ANSWERS = 20
-# HiGHS's own slack, on numbers of about 1. A tolerance below it asks for the very best.
+# HiGHS's own slack, on numbers of about 1.
 _SLACK = 1e-6
 # Its pruning has the same slack, which gains on this scale make small beside the total.
 _MIP_SCALE = 1024.0
@@ -26,7 +30,7 @@ _MIP_SCALE = 1024.0
 _REACHED = 1e-8
 # A knapsack tells this many loads apart, which wastes a thousandth of a budget at most.
 _BUCKETS = 1024
-_ANSWERED = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kSolutionLimit
+_ANSWERED = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInterrupt
 
 
 class Search:
@@ -42,7 +46,7 @@ class Search:
     def __call__(self, gains: Floats) -> Ints:
         gains = gains / gains.max()  # HiGHS's tolerances are absolute
         jobs = gains > -np.inf
-        solver = self._program(gains, jobs)
+        solver = self._program(gains, jobs, self._cost_unit)
         set_options(solver, presolve="off")  # it takes longer than the solve
         split = solve_linear(solver)
         bound = solver.getObjectiveValue()
@@ -54,16 +58,27 @@ class Search:
             ceilings = bound + np.minimum(split.col_dual[:-1], 0.0)
             jobs[jobs.copy()] = ~self._is_close(_total(gains, actions), ceilings)
             jobs |= as_mask(actions, gains)
-            if self._tolerance <= _SLACK or jobs.sum() <= _JOBS_OTHERWISE:
+            if jobs.sum() <= _MOST_JOBS:
                 actions, bound = self._branch(gains, jobs, actions, bound)
         if not self._is_close(_total(gains, actions), bound) and not self._warned:
             self._warned = True
             warn(
                 "the search for the best allocation reached its limit. The result keeps the "
                 f"rules, but may be up to {1 - _total(gains, actions) / bound:.2%} short of the "
-                "best. Rounder costs or a wider max_gap make the search easier."
+                f"best. {self._advice()}"
             )
         return actions
+
+    def _advice(self) -> str:
+        costs = self._costs[np.isfinite(self._costs)]
+        if self._max_gap < costs.max():
+            first = "Widen max_gap, which is less than the dearest job's cost"
+        elif len(self._budgets) > _MANY_WORKERS:
+            first = "Plan for the workers in smaller teams"
+        else:
+            first = "Call optimal_allocation with a larger tolerance"
+        can_round = not self._whole or costs.max() > _FINE_COSTS
+        return first + (", or round the costs to a coarser unit." if can_round else ".")
 
     def _is_close(self, total: float, bound: float | Floats) -> Bools:
         return np.greater_equal(total + _REACHED, (1 - self._tolerance) * bound)
@@ -74,7 +89,8 @@ class Search:
 
     def _pack(self, gains: Floats, prices: Floats, split_loads: Floats, bound: float) -> Ints:
         """Fair loads lie between some floor and the floor plus the gap. Try ever lower floors."""
-        best, drop = np.zeros(len(gains), np.int64), 0.0
+        best = np.zeros(len(gains), np.int64)
+        drop = 0.0
         while True:
             floor = max(split_loads.max() - self._max_gap - drop * self._cost_unit, 0.0)
             floor = np.floor(floor + _SLACK) if self._whole else floor
@@ -89,16 +105,19 @@ class Search:
 
     def _branch(self, gains: Floats, jobs: Bools, best: Ints, bound: float) -> tuple[Ints, float]:
         """HiGHS allows itself more slack than our rules do. Forbid each answer that uses it."""
-        solver = self._program(gains, jobs)
+        # Where it can see that loads are whole numbers, HiGHS's cuts are far stronger.
+        is_whole = self._whole and self._cost_unit < 1 / _SLACK
+        solver = self._program(gains, jobs, 1.0 if is_whole else self._cost_unit)
         columns = np.arange(jobs.sum(), dtype=np.int32)
-        whole = np.full(len(columns), highspy.HighsVarType.kInteger)
-        accepted(solver.changeColsIntegrality(len(columns), columns, whole))
+        integers = np.arange(len(columns) + is_whole, dtype=np.int32)  # with the floor, if whole
+        kinds = np.full(len(integers), highspy.HighsVarType.kInteger)
+        accepted(solver.changeColsIntegrality(len(integers), integers, kinds))
         accepted(solver.changeColsCost(len(columns), columns, gains[jobs] * _MIP_SCALE))
-        nodes = _NODES_OTHERWISE if self._tolerance > _SLACK else _NODES_IF_EXACT
-        set_options(solver, mip_rel_gap=self._tolerance, mip_max_nodes=nodes)
+        set_options(solver, mip_rel_gap=self._tolerance)
+        work = _Work(len(columns))
         for _ in range(_MOST_ANSWERS):
             solver.setSolution(len(columns), columns, as_mask(best, gains)[jobs].astype(float))
-            run(solver, long=True)
+            run(solver, long=True, is_enough=work.report)
             if solver.getModelStatus() not in _ANSWERED or not solver.getSolution().value_valid:
                 break
             taken = np.zeros_like(jobs)
@@ -107,6 +126,8 @@ class Search:
             bound = min(bound, solver.getInfo().mip_dual_bound / _MIP_SCALE)
             if self._keeps_rules(actions):
                 return max(best, actions, key=lambda each: _total(gains, each)), bound
+            if work.done > _MOST_WORK:
+                break
             signs, most = self._cut(actions, taken)
             accepted(solver.addRow(-np.inf, most, len(columns), columns, signs[jobs]))
         return best, bound
@@ -126,18 +147,20 @@ class Search:
             broken = (jobs for jobs in sets if np.sort(costs[jobs])[: own.sum()].sum() > limit)
             signs[:, heavy] = next(broken, own)
         else:
-            signs[:, heavy], signs[:, loads.argmin()] = own, taken[:, loads.argmin()] - 1.0
+            signs[:, heavy] = own
+            signs[:, loads.argmin()] = taken[:, loads.argmin()] - 1.0
         return signs, own.sum() - 1.0
 
-    def _program(self, gains: Floats, jobs: Bools) -> highspy.Highs:
+    def _program(self, gains: Floats, jobs: Bools, unit: float) -> highspy.Highs:
         """Unknowns: a share of each job, then the floor. Rows: arms, budgets, fairness."""
-        (n_arms, n_workers), (arms, workers) = gains.shape, np.nonzero(jobs)
+        n_arms, n_workers = gains.shape
+        arms, workers = np.nonzero(jobs)
         columns = np.arange(len(arms))
         free = np.full(n_workers, np.inf)
         served = scipy.sparse.coo_array((np.ones(len(arms)), (arms, columns)), (n_arms, len(arms)))
-        costs = self._costs[jobs] / self._cost_unit
+        costs = self._costs[jobs] / unit
         loads = scipy.sparse.coo_array((costs, (workers, columns)), (n_workers, len(arms)))
-        limits = np.append(self._budgets, np.full(n_workers, self._max_gap)) / self._cost_unit
+        limits = np.append(self._budgets, np.full(n_workers, self._max_gap)) / unit
         return maximise(
             np.append(gains[jobs], 0.0),
             scipy.sparse.block_array(
@@ -147,6 +170,26 @@ class Search:
             np.append(np.ones(n_arms), limits),
             np.append(np.ones(len(arms)), np.inf),
         )
+
+
+class _Work:
+    """A branch and bound's effort. HiGHS reports about once for each round of cuts or each dive.
+
+    Measured, a report takes a millisecond times the root of the number of jobs. A node takes half
+    that, or less in a program of under 1,200 jobs.
+    """
+
+    def __init__(self, n_jobs: int) -> None:
+        self._of_a_report = n_jobs**0.5
+        self._of_a_node = min(n_jobs / 70, self._of_a_report / 2)
+        self._n_nodes = 0
+        self.done = 0.0
+
+    def report(self, n_nodes: int) -> bool:
+        """Count the work up to this many nodes, and say whether that is enough."""
+        self.done += self._of_a_report + self._of_a_node * max(n_nodes - self._n_nodes, 0)
+        self._n_nodes = n_nodes
+        return self.done > _MOST_WORK
 
 
 def as_mask(actions: Ints, gains: Floats) -> Bools:
@@ -229,5 +272,6 @@ def _knapsack(
     taken = np.zeros(len(worth), np.bool_)
     for job in range(len(worth) - 1, -1, -1):
         if came_from[job, best] >= 0:
-            taken[job], best = True, came_from[job, best]
+            taken[job] = True
+            best = came_from[job, best]
     return taken

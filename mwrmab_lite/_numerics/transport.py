@@ -6,11 +6,20 @@ two ends change size. Taking the cheapest chain each time keeps the allocation t
 with its bin sizes. This is the method of successive shortest paths.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from .._problem import ROUNDING, Floats, Ints, heaviest_fair_load, is_fair, spending_limits
+from .._problem import (
+    ROUNDING,
+    Floats,
+    Ints,
+    heaviest_fair_load,
+    is_fair,
+    require_memory,
+    spending_limits,
+)
 from .running import helper, kernel
 
 # Steps that take well under a second, so that Ctrl-C is heard between spells of them.
@@ -99,6 +108,7 @@ def _best_bins(gains: Floats) -> Bins:
     # With many bins the leaves are longer, so that the tree stays about the size of the gains.
     n_leaves = 1 << (len(gains) // max(_ARMS_IN_A_LEAF, n_bins)).bit_length()
     shape = 2 * n_leaves, n_bins, n_bins
+    require_memory(f"a roster for {n_bins - 1:,} workers", 2 * math.prod(shape))
     sizes = np.bincount(of_arm, minlength=n_bins)
     total = worth.max(axis=1).sum(keepdims=True)
     bins = Bins(worth, of_arm, sizes, total, np.full(shape, -np.inf), np.zeros(shape, np.int64))

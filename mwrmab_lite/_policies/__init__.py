@@ -8,7 +8,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._problem import Floats, Ints, Problem, Seed, as_states, checked_actions
+from .._numerics.waiting import shows_progress
+from .._problem import Floats, Ints, Problem, Seed, as_states, checked_actions, require_problem
 from .._stored import Stored
 from ..allocation import TIE_RULES, IndexRule, ranked_jobs
 from ..baselines import RandomRule, Rule, hawkins, optimal
@@ -48,6 +49,22 @@ def _by_index(
     return IndexRule(jobs, problem.budgets, allocation, ties, seed)
 
 
+def _one_at_a_time(make: Callable[[Problem], Rule], problem: Problem) -> Rule:
+    """For a rule that keeps a solver between calls. A thread that finds none idle makes another."""
+    idle = [make(problem)]
+
+    def borrowed(states: Ints) -> Ints:
+        try:
+            rule = idle.pop()
+        except IndexError:
+            rule = make(problem)
+        actions = rule(states)
+        idle.append(rule)
+        return actions
+
+    return borrowed
+
+
 def _remembering(rule: Rule) -> Rule:
     """In a small problem the same states come round again, and need not be planned for twice."""
     answers: dict[bytes, Ints] = {}
@@ -69,7 +86,9 @@ POLICIES = {
     "CWI+BA": _paper_s(partial(_by_index, adjusted_indices, "balanced"), "#0072b2"),
     "PWI+BA": _paper_s(partial(_by_index, decoupled_indices, "balanced"), "#56b4e9"),
     "CWI+GA": _paper_s(partial(_by_index, adjusted_indices, "greedy", min_index=0.0), "#e69f00"),
-    "Hawkins": _paper_s(lambda problem, seed: _remembering(hawkins(problem)), "#d55e00"),
+    "Hawkins": _paper_s(
+        lambda problem, seed: _remembering(_one_at_a_time(hawkins, problem)), "#d55e00"
+    ),
     "OPT": _paper_s(lambda problem, seed: optimal(problem, fair=False), "#000000"),
     "OPT-fair": _paper_s(
         lambda problem, seed: optimal(problem, fair=True), "#009e73", always_fair=True
@@ -90,6 +109,7 @@ class NamedPolicy(Stored):
     problem: Problem
     rule: Rule = field(repr=False)
 
+    @partial(shows_progress, name="planning")
     def __call__(self, states: ArrayLike) -> Ints:
         return self.rule(as_states(self.problem, states))
 
@@ -98,6 +118,7 @@ class NamedPolicy(Stored):
         return "draws lots" if getattr(self.rule, "lots", None) else POLICIES[self.name].varies
 
 
+@shows_progress
 def make_policy(
     name: str, problem: Problem, seed: Seed = None, **options: Any
 ) -> Callable[[ArrayLike], Ints]:
@@ -146,6 +167,7 @@ def make_policy(
         If the name is unknown, if the policy lacks an option, or if the problem is too large
         for OPT or OPT-fair: over 8,192 joint states, 2**22 joint actions or 2**32 pairs of them.
     """
+    require_problem(problem)
     require_known(name)
     arguments = signature(POLICIES[name].make).parameters.values()
     known = [each.name for each in arguments if each.kind is each.KEYWORD_ONLY]

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .._numerics.knapsack import Knapsack, policy_tolerance, possible_jobs
 from .._numerics.relaxation import Relaxation
+from .._numerics.waiting import shows_progress
 from .._problem import (
     Bools,
     Floats,
@@ -27,6 +28,7 @@ from .._problem import (
     loads_of,
     look_up,
     reject,
+    require_problem,
     spending_limits,
     worker_names,
 )
@@ -37,6 +39,7 @@ from ..baselines import Rule
 _PRESSURE = 2.5
 
 
+@shows_progress
 def lookahead_gains(problem: Problem, smoothing: float = 0.1) -> Floats:
     """What each worker adds to each arm in each state, by Lookahead-fair's reckoning.
 
@@ -55,6 +58,7 @@ def lookahead_gains(problem: Problem, smoothing: float = 0.1) -> Floats:
     array (N, M, S)
         In units of reward; ``-inf`` where a worker cannot serve, or ever afford, an arm.
     """
+    require_problem(problem)
     smoothing = as_non_negative("smoothing", smoothing)
     possible = possible_jobs(problem.costs, problem.budgets, problem.max_gap)
     return _priced_gains(problem, possible, smoothing)
@@ -98,7 +102,8 @@ class SeasonRule:
         costs, budgets = problem.costs, problem.budgets
         if season_gap is None:
             season_gap = budgets.max(where=np.isfinite(budgets), initial=0) + 3 * problem.max_gap
-        self.season_gap, self._problem = as_non_negative("season_gap", season_gap), problem
+        self.season_gap = as_non_negative("season_gap", season_gap)
+        self._problem = problem
         totals = _as_totals(problem, worked)
         self.ahead = totals - totals.min()
 

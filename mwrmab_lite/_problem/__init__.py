@@ -16,6 +16,7 @@ from .checks import (
     is_list,
     label,
     reject,
+    require_memory,
     warn,
 )
 from .loads import (
@@ -28,7 +29,7 @@ from .loads import (
     spending_limits,
     within_budgets,
 )
-from .model import Problem, as_states
+from .model import Problem, as_states, require_problem
 from .names import (
     arm_names,
     as_seen,
@@ -69,6 +70,8 @@ __all__ = [
     "look_up",
     "positions_in",
     "reject",
+    "require_memory",
+    "require_problem",
     "shortened",
     "spending_limits",
     "suggestion",

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .checks import Floats, Ints, as_floats, reject
+from .checks import Floats, Ints, as_floats, reject, require_memory, size_when_dense
 
 Place = Callable[..., str]  # words a position: an arm, an action, and one state or two
 
@@ -36,9 +36,11 @@ def stacked_transitions(transitions: Any) -> tuple[Floats, Ints]:
                 "For a worker who cannot go, give a matrix of zeros and a cost of inf."
             )
     counts = np.array([own.shape[2] for own in arms])
-    chances = np.zeros((len(arms), len(arms[0]), counts.max(), counts.max()))
+    size = int(counts.max())
+    require_memory(f"transitions, padded to {size:,} states,", len(arms) * len(arms[0]) * size**2)
+    chances = np.zeros((len(arms), len(arms[0]), size, size))
     for arm, own in enumerate(arms):
-        chances[arm, :, :, : counts[arm]] = _padded(own, counts.max())
+        chances[arm, :, :, : counts[arm]] = _padded(own, size)
     return chances, counts
 
 
@@ -82,7 +84,8 @@ def _advice(matrix: Floats, action: int) -> str:
     """What a matrix that is not one of chances seems to be instead."""
     matrix = np.nan_to_num(matrix, posinf=0.0, neginf=0.0)
     room = _TWO_PLACES * len(matrix)
-    rows, columns = matrix.sum(axis=1), matrix.sum(axis=0)
+    rows = matrix.sum(axis=1)
+    columns = matrix.sum(axis=0)
     rescale = "transitions / transitions.sum(axis=-1, keepdims=True)"
     if not matrix.any():
         return ". If this worker cannot serve this arm, give the job a cost of inf" * (action > 0)
@@ -163,6 +166,7 @@ def _padded(own: Floats, n_states: int) -> Floats:
 
 def _whole_or_by_arm(name: str, value: Any) -> Floats | list[Floats]:
     """One array, or one for each arm if their shapes differ."""
+    require_memory(name, size_when_dense(value))
     value = _dense(value)
     try:
         return as_floats(name, value)
@@ -176,4 +180,7 @@ def _dense(value: Any, depth: int = 2) -> Any:
     """Sparse matrices as arrays, alone or in lists by arm and action."""
     if depth and (isinstance(value, list | tuple) or getattr(value, "dtype", None) == "O"):
         return [_dense(part, depth - 1) for part in value] if np.iterable(value) else value
-    return value.toarray() if hasattr(value, "toarray") else value
+    if not hasattr(value, "toarray"):
+        return value
+    require_memory("a sparse matrix, once it is dense,", size_when_dense(value))
+    return value.toarray()

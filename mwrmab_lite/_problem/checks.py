@@ -1,5 +1,7 @@
 """Turn what a user passes into clean arrays, or say what is wrong and where."""
 
+import math
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Sequence
@@ -14,6 +16,8 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 Names = Sequence[str] | None
+
+_GIGABYTE = 10**9
 
 
 def label(kind: str, position: int, names: Names = None) -> str:
@@ -46,8 +50,32 @@ def is_list(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str)
 
 
+def require_memory(what: str, n_numbers: int) -> None:
+    """Refuse what cannot fit, since the system may promise the memory and then kill the process."""
+    gigabytes = 8 * n_numbers // _GIGABYTE
+    if gigabytes and gigabytes > (installed := _installed_bytes() // _GIGABYTE):
+        raise ValueError(
+            f"{what} would take {gigabytes:,} GB of memory, and this machine has {installed:,} GB"
+        )
+
+
+def _installed_bytes() -> int:
+    if not hasattr(os, "sysconf"):  # Windows, which refuses by itself what it cannot give
+        return 1000 * _GIGABYTE
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+
+
+def size_when_dense(value: Any) -> int:
+    """Judging a list by its first entry. It may repeat one array, or be of sparse matrices."""
+    if isinstance(value, list | tuple | range) or getattr(value, "dtype", None) == "O":
+        entries: Any = value if np.iterable(value) else [0]
+        return len(entries) * size_when_dense(next(iter(entries), 0))
+    return math.prod(getattr(value, "shape", ()))
+
+
 def as_floats(name: str, value: ArrayLike) -> Floats:
     """A fresh, contiguous copy, so that the caller's array is never shared."""
+    require_memory(name, size_when_dense(value))
     try:
         array = np.asarray(value)
         if value is None or array.dtype.kind not in "biufO":

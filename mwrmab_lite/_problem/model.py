@@ -242,6 +242,13 @@ def _as_names(what: str, names: Any, count: int) -> tuple[str, ...] | None:
     return texts
 
 
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise ValueError(
+            f"problem must be a Problem, not {type(problem).__name__}: {problem!r:.60}"
+        )
+
+
 def as_states(problem: Problem, states: ArrayLike, name: str = "states") -> Ints:
     """One state for each arm, checked."""
     return checks.as_choices(name, states, problem.state_counts, problem.arm_names)

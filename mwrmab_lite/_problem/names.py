@@ -95,7 +95,8 @@ def as_line(problem: Parts) -> str:
 
 
 def as_html(problem: Parts) -> str:
-    arms, workers = problem.arm_names, worker_names(problem)
+    arms = problem.arm_names
+    workers = worker_names(problem)
     rows = [("Arms", _some(arms))] if arms else []
     states: Any = problem.state_names
     if states and isinstance(states[0], str):

@@ -7,6 +7,7 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
+from .._numerics.waiting import shows_progress
 from .._problem import (
     Floats,
     Ints,
@@ -33,10 +34,13 @@ _WEIGHTS = (256, 64, 16, 4, 1)
 _CLEARLY_LIKELIER = np.log(20)
 _ROW = ["arm", "worker", "state"]
 _MOVE = [*_ROW, "next_state"]
+# More states than this are likelier to be a gauge's readings than anybody's model.
+_MOST_STATES_UNASKED = 100
 _MOST_ROWS = 20_000_000
 _MISSING = {*DASHES, "?", "??", "na", "n/a", "#n/a", "n.a.", "nan", "null", "unknown", "missing"}
 
 
+@shows_progress
 def estimate_transitions(
     history: Source,
     prior: float = 1.0,
@@ -141,7 +145,7 @@ def _with_estimates(
         count, _ = unseen_moves(table, seen, None)
 
     more: dict[str, Any] = {}
-    share: Floats = 1 / np.bincount(row)[row]
+    share = 1 / np.bincount(row)[row]
     if pool:
         move = table.groupby(_MOVE[1:]).ngroup().to_numpy()
         others = np.bincount(move, count)[move] - count
@@ -200,7 +204,7 @@ def _from_any_state(
     """
     worker = table["worker"].to_numpy()
     ending = table.groupby(["worker", "next_state"]).ngroup().to_numpy()
-    like_moves = {"renewal": np.bincount(ending, count)[ending]}
+    like_moves: dict[str, Any] = {"renewal": np.bincount(ending, count)[ending]}
     if places is not None:
         like_moves["wear"] = _like_shifts(table, count, places)
 
@@ -291,6 +295,12 @@ def _states(
         shared = log.names("state")[1] if states is None else _as_list(states, "states")
         lists = [shared] * len(arms)
     sizes = np.array(list(map(len, lists)))
+    if states is None and sizes[0] > _MOST_STATES_UNASKED:
+        warn(
+            f"{log.title} has {sizes[0]:,} different states, and the work grows as their square. "
+            "If they are raw readings, put them in a few bands first, as pd.cut does. If they are "
+            "meant, list them in states=."
+        )
     if (size := (n_jobs * sizes.astype(float) ** 2).sum()) > _MOST_ROWS:
         raise ValueError(
             f"{log.title}: {len(arms):,} arms with up to {sizes.max():,} states would make "

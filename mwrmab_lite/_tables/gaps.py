@@ -6,8 +6,7 @@ That has chance ``(P[action] @ P[0] ** waits)[s, t]``.
 
 import numpy as np
 import pandas as pd
-import scipy.optimize
-import scipy.special
+import scipy  # its optimisers are slow to import, and load when they are first used
 
 from .._problem import Floats, Ints, warn
 
@@ -35,21 +34,19 @@ def unseen_moves(
     counts, worth = np.zeros((2, len(table)))
     states = table.groupby("arm")["state"].unique().map(tuple)
     for names, part in table.groupby(table["arm"].map(states), sort=False):
-        axes = [pd.Index(part[column].unique()) for column in ("arm", "worker")]
-        axes += [pd.Index(list(names))] * 2
-        shape = n_arms, n_actions, size, _ = len(axes[0]), len(axes[1]), len(axes[2]), len(axes[3])
+        axes = {column: pd.Index(part[column].unique()) for column in ("arm", "worker")}
+        axes["state"] = axes["next_state"] = pd.Index(list(names))
+        shape = tuple(map(len, axes.values()))
+        n_arms, n_actions, size, _ = shape
         if n_actions * size**2 > _MOST_CHANCES:
             raise ValueError(f"gaps='passive' is limited to {_MOST_CHANCES:,} chances for an arm")
-        own = seen[seen["arm"].isin(axes[0])]
-        cells, rows = (
-            [axis.get_indexer(pd.Index(each.iloc[:, at])) for at, axis in enumerate(axes)]
-            for each in (part, own)
-        )
-        moves = np.insert(np.array(rows).T, 2, own["waits"], axis=1)
+        own = seen[seen["arm"].isin(axes["arm"])]
+        cells = [axis.get_indexer(pd.Index(part[column])) for column, axis in axes.items()]
+        moves = own.assign(**{name: axes[name].get_indexer(pd.Index(own[name])) for name in axes})
         # The climb starts from arms that mostly stay as they are, not from ones that flip daily.
         start = np.full((1, *shape[1:]), 1 / size)
         start[:, 0] = 0.2 / size + 0.8 * np.eye(size)
-        together = Sightings(moves * [0, 1, 1, 1, 1], (1, *shape[1:]))
+        together = Sightings(moves.assign(arm=0), start.shape)
         P = together.fit(np.full(start.shape, 1 / size), start).repeat(n_arms, axis=0)
         apart = Sightings(moves, shape)
         if imagined is not None:
@@ -64,12 +61,13 @@ def unseen_moves(
 class Sightings:
     """``counts[r, s, t]``, for each distinct chain, action and number of waits."""
 
-    def __init__(self, rows: Ints, shape: tuple[int, int, int, int]) -> None:
-        """Each of ``rows`` is a chain, an action, the waits, s and t. ``shape`` is that of P."""
-        kinds, kind = np.unique(rows[:, :3], axis=0, return_inverse=True)
-        (self.chain, self.action, self.waits), self.shape = kinds.T, shape
+    def __init__(self, moves: pd.DataFrame, shape: tuple[int, ...]) -> None:
+        """Each of ``moves`` has positions in P, whose ``shape`` this is, and its waits."""
+        kinds, kind = np.unique(moves[["arm", "worker", "waits"]], axis=0, return_inverse=True)
+        self.chain, self.action, self.waits = kinds.T
+        self.shape = shape
         self.counts = np.zeros((len(kinds), *shape[2:]))
-        np.add.at(self.counts, (kind.ravel(), rows[:, 3], rows[:, 4]), 1)
+        np.add.at(self.counts, (kind.ravel(), moves["state"], moves["next_state"]), 1)
 
     def expected_moves(self, P: Floats) -> tuple[Floats, float]:
         """How often each one-step move is expected to have happened, and the log-likelihood."""

@@ -31,7 +31,8 @@ class Headings:
     """The columns of one kind of table, under our names or those that ``columns`` gives them."""
 
     def __init__(self, kind: str, columns: Columns) -> None:
-        self.kind, (self.required, self.optional) = kind, TABLES[kind]
+        self.kind = kind
+        self.required, self.optional = TABLES[kind]
         self._theirs = {} if columns is None else columns
         if not isinstance(self._theirs, Mapping) or not set(self._theirs) <= set(_OURS):
             raise ValueError(f"columns must map some of {_OURS} to your own, but got {columns!r}")

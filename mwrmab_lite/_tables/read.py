@@ -8,6 +8,7 @@ from zipfile import is_zipfile
 import numpy as np
 import pandas as pd
 
+from .._numerics.waiting import shows_progress
 from .._problem import Bools, Floats, Ints, Problem, suggestion, warn
 from .headings import Columns
 from .table import Source, Table
@@ -29,6 +30,7 @@ _EXACT_SUM = 1e-9
 _MOST_CHANCES = 500_000_000  # 4 GB
 
 
+@shows_progress
 def read_problem(
     transitions: Source,
     rewards: Source | None = None,

@@ -15,10 +15,11 @@ import numpy as np
 import pandas as pd
 
 from .._problem import Bools, Floats, Ints, as_seen, as_text, positions_in, suggestion
-from .files import ERROR, decode, read_cells, read_sheet
+from .csv_file import decode, read_cells
 from .headings import ROWS_TO_SEARCH, Columns, Headings, key
 from .text import (
     DASHES,
+    ERROR,
     NOBODY,
     both_ways,
     is_date,
@@ -79,7 +80,8 @@ class Table:
         for name, (codes, texts) in self.columns.items():
             renumbered, used = pd.factorize(codes[rows])
             kept[name] = renumbered.astype(np.int64), [texts[code] for code in used.tolist()]
-        self.columns, self._labels = kept, self._labels[rows]
+        self.columns = kept
+        self._labels = self._labels[rows]
 
     def respell(self, column: str, spelling: Callable[[str], str]) -> bool:
         """Change each text of a column. Did any change?"""
@@ -224,6 +226,8 @@ class Cells:
             kind = type(source).__name__
             raise ValueError(f"{self.title} must be a path or a DataFrame, but got {kind}")
         if data[:4] == b"PK\x03\x04":
+            from .workbook import read_sheet  # slow to import, and other tables do without it
+
             if hasattr(source, "seekable") and source.seekable():
                 source.seek(0)  # for the next sheet
             sheet, rows = read_sheet(data, self.title, headings)
@@ -274,7 +278,8 @@ def _clear_units(names: list[list[str]], values: list[list[str]]) -> None:
 
 
 def _is_value(text: str) -> bool:
-    return not isnan(parse_number(text)[0]) or not isnan(parse_hours(text)) or is_date(text)
+    is_number = not isnan(parse_number(text)[0]) or not isnan(parse_hours(text))
+    return is_number or is_date(text) or text.startswith(ERROR)
 
 
 def _column(rows: list[list[str]], at: int) -> list[str]:

@@ -10,6 +10,7 @@ from datetime import date
 from math import inf, isinf, nan
 
 NOBODY = "none"
+ERROR = "\0\ud800"  # starts a workbook's cell that has no value; no file's own text can hold it
 DASHES = ("-", "--", "–", "—")
 _SPACES = " \t\r\n\xa0\u2009\u200b\u202f\u3000\ufeff"
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
@@ -23,7 +24,9 @@ _NUMBER = re.compile(
     re.VERBOSE,
 )
 _TWO_WAYS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}\s*%?")
-_HOURS = re.compile(r"(?:(\d{1,5}) days?,? )?(\d{1,9})(?::| ?h ?)([0-5]\d)(?::([0-5]\d))?")
+_HOURS = re.compile(
+    r"(?:(\d{1,5}) days?,? )?(\d{1,9})(?::| ?h ?)([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
+)
 
 # Not calendar.month_name, which changes with the locale.
 _MONTHS = (

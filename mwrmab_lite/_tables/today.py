@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._numerics.knapsack import optimal_allocation
+from .._numerics.waiting import shows_progress
 from .._policies import POLICIES, NamedPolicy, Policy, as_policy, make_policy
 from .._policies.fair import SeasonRule
 from .._problem import (
@@ -20,6 +21,7 @@ from .._problem import (
     loads_of,
     look_up,
     positions_in,
+    require_problem,
     spending_limits,
     suggestion,
     warn,
@@ -32,6 +34,7 @@ from .write import PlainFrame
 _SHORT = 0.75  # of the longest possible day; a smaller loss is the usual price of fairness
 
 
+@shows_progress
 def roster(
     problem: Problem,
     policy: Policy | str,
@@ -64,6 +67,7 @@ def roster(
     UserWarning
         If the roster is empty, or fairness holds the crew to one worker's short day.
     """
+    require_problem(problem)
     if options and not isinstance(policy, str):
         raise ValueError(f"{next(iter(options))}= needs a policy's name, not a policy already made")
     arms = arm_names(problem)
@@ -146,7 +150,8 @@ def _explanation(problem: Problem, policy: Policy, actions: Ints) -> str:
 
 
 def _held_down(problem: Problem, policy: NamedPolicy, actions: Ints) -> str:
-    costs, limits = problem.costs, spending_limits(problem.budgets)
+    costs = problem.costs
+    limits = spending_limits(problem.budgets)
     loads = loads_of(actions, costs)
     fits = np.isfinite(costs) & (costs <= limits)
     longest = np.minimum(problem.budgets, costs.sum(axis=0, where=fits))

@@ -9,12 +9,14 @@ from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._problem import Bools, Floats, Problem, arm_names, worker_names
+from .._numerics.waiting import shows_progress
+from .._problem import Bools, Floats, Problem, arm_names, require_problem, worker_names
 from .._stored import Stored
 from .read import DEFAULT_DISCOUNT
 from .table import numbered
@@ -23,9 +25,11 @@ from .text import NOBODY, guarded, is_formula, readable
 # A spreadsheet may start a new cell at any of these, whatever the file's own separator.
 _BREAK = re.compile(r"[\r\n\t;]")
 _NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|x005F_")
+_ROWS_OF_A_SHEET = 2**20
 _OF_WRITERS = ("engine", "engine_kwargs", "storage_options")
 
 
+@shows_progress
 def to_tables(problem: Problem) -> dict[str, pd.DataFrame]:
     """The tables transitions, rewards, costs and budgets, by name.
 
@@ -33,9 +37,11 @@ def to_tables(problem: Problem) -> dict[str, pd.DataFrame]:
     ``discount`` that is not the default travels in a column of budgets. Arms, workers and states
     without names are called by their numbers.
     """
+    require_problem(problem)
     return _tables(problem, readable)
 
 
+@shows_progress
 def write_tables(
     problem: Problem, folder: str | PathLike[str], overwrite: bool = False
 ) -> dict[str, Path]:
@@ -45,6 +51,7 @@ def write_tables(
     spreadsheet would run as a formula gets a leading apostrophe, which `read_problem` removes.
     Files that exist are kept unless ``overwrite`` is true.
     """
+    require_problem(problem)
     place = Path(folder).expanduser()
     is_workbook = place.suffix.lower() == ".xlsx" and not place.is_dir()
     tables = _tables(problem, readable if is_workbook else _for_a_file)
@@ -53,11 +60,7 @@ def write_tables(
         raise FileExistsError(f"{taken[0]} exists; pass overwrite=True to replace it")
     paths["costs"].parent.mkdir(parents=True, exist_ok=True)
     if is_workbook:
-        workbook = pd.ExcelWriter(data := io.BytesIO(), engine="openpyxl")  # no half-saved file
-        for name, table in tables.items():
-            table.to_excel(workbook, sheet_name=name, index=False)
-        workbook.close()
-        place.write_bytes(data.getvalue())
+        place.write_bytes(_as_workbook(tables))
         return paths
     for name, path in paths.items():
         table = pd.DataFrame(tables[name])  # its names are guarded already
@@ -66,9 +69,27 @@ def write_tables(
     return paths
 
 
+def _as_workbook(tables: dict[str, pd.DataFrame]) -> bytes:
+    """In memory, so that a refusal leaves no half-saved file."""
+    from .workbook import MOST_BYTES  # slow to import, and CSV files do without it
+
+    too_large = ValueError("the problem is too large for a workbook; give a folder, for CSV files")
+    if max(map(len, tables.values())) >= _ROWS_OF_A_SHEET:
+        raise too_large
+    workbook = pd.ExcelWriter(data := io.BytesIO(), engine="openpyxl")
+    for name, table in tables.items():
+        table.to_excel(workbook, sheet_name=name, index=False)
+    workbook.close()
+    if max(part.file_size for part in ZipFile(data).infolist()) > MOST_BYTES:
+        raise too_large
+    return data.getvalue()
+
+
 def _for_a_file(name: str) -> str:
     if re.search("[\0\ud800-\udfff]", name):
         raise ValueError(f"the name {name!r} has a character that a text file cannot hold")
+    if len(guarded(name)) > csv.field_size_limit():
+        raise ValueError(f"the name {name!r:.100} is too long to be read back")
     return guarded(name)
 
 
@@ -140,8 +161,9 @@ class PlainFrame(Stored, pd.DataFrame):
         return PlainFrame
 
     def _repr_html_(self) -> str | None:
-        with pd.option_context("display.html.use_mathjax", False):
-            return super()._repr_html_()  # type: ignore[misc]
+        # pandas's own option for this misses JupyterLab's MathJax in older releases.
+        table = super()._repr_html_()  # type: ignore[misc]
+        return table and f'<div class="tex2jax_ignore mathjax_ignore">{table}</div>'
 
     def _guarded(self) -> tuple[pd.DataFrame, set[str]]:
         """A copy with an apostrophe before text that a spreadsheet would run; and all the texts."""
@@ -182,8 +204,10 @@ class PlainFrame(Stored, pd.DataFrame):
                 excel_writer = opened.enter_context(pd.ExcelWriter(excel_writer, **settings))
             if excel_writer.engine != "openpyxl":
                 return safe.to_excel(excel_writer, sheet_name=sheet_name, **options)
+            before = set(excel_writer.sheets)
             pd.DataFrame(self).to_excel(excel_writer, sheet_name=sheet_name, **options)
-            for cell in chain.from_iterable(excel_writer.sheets[sheet_name]):
+            (written,) = set(excel_writer.sheets) - before or {sheet_name}  # it may be renamed
+            for cell in chain.from_iterable(excel_writer.sheets[written]):
                 if cell.value in names:
                     cell.data_type, cell.number_format = "s", "@"  # text, even after an edit
                 elif isinstance(cell.value, float):

@@ -17,6 +17,7 @@ from .._problem import (
     is_fair,
     loads_of,
     look_up,
+    require_problem,
     shortened,
     within_budgets,
     worker_names,
@@ -46,12 +47,14 @@ def loads(problem: Problem, roster: "pd.DataFrame") -> Figure:
     -------
     matplotlib.figure.Figure
     """
+    require_problem(problem)
     workers, arms = _jobs(problem, roster)
     names = worker_names(problem)
     labels = arm_names(problem)
     actions = np.zeros(problem.n_arms, dtype=np.int64)
     actions[arms] = workers + 1
-    totals, budgets = loads_of(actions, problem.costs), problem.budgets
+    totals = loads_of(actions, problem.costs)
+    budgets = problem.budgets
     limited = np.isfinite(budgets)
     allowed = within_budgets(totals, budgets)
     span = 1.04 * max(totals.max(), budgets.max(where=limited, initial=0)) or 1.0
@@ -77,8 +80,6 @@ def loads(problem: Problem, roster: "pd.DataFrame") -> Figure:
 
 def _jobs(problem: Problem, roster: "pd.DataFrame") -> tuple[Ints, Ints]:
     """The worker and the arm of each job, counted from 0. Only a budget may be broken."""
-    if not isinstance(problem, Problem):
-        raise ValueError(f"problem must be a Problem, not {type(problem).__name__}")
     columns = list(getattr(roster, "columns", ()))
     if columns.count("worker") != 1 or columns.count("arm") != 1:
         raise ValueError("roster must be a DataFrame with worker and arm, as from mw.roster")

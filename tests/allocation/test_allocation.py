@@ -76,7 +76,8 @@ def test_a_large_allocation_is_within_its_tolerance(kind, budget):
     assert reference.total_gain(actions, gains) >= 0.99 * best_by_scipy(gains, *rules, whole=False)
 
 
-def test_a_search_that_cannot_prove_its_tolerance_says_so_and_is_still_fair():
+def test_a_search_that_cannot_prove_its_tolerance_says_so_and_is_still_fair(monkeypatch):
+    monkeypatch.setattr("mwrmab_lite._numerics.search._MOST_WORK", 200)
     rng = np.random.default_rng(0)
     gains, costs = rng.random((2, 600, 4)) + 1
     with pytest.warns(UserWarning, match="reached its limit"):

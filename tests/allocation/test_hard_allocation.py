@@ -59,8 +59,7 @@ def test_costs_that_miss_the_budget_by_less_than_the_solver_s_tolerance():
     assert actions.tolist() == [0] * 21 + [1] * 9
 
 
-def test_a_small_policy_s_search_is_not_cut_short(monkeypatch):
-    monkeypatch.setattr(search, "_NODES_OTHERWISE", 0)
+def test_a_small_policy_s_search_is_not_cut_short():
     rng = np.random.default_rng(0)
     gains, costs = rng.random((2, 9, 3)) + 1
     rules = costs, np.full(3, 4.0), 0.05
@@ -83,3 +82,28 @@ def test_a_tight_gap_at_a_thousand_arms_does_not_rest_everybody():
     costs = np.tile(np.linspace(1, 3, 10) * rng.uniform(1, 1.0001, 10), (1000, 1))
     actions = mw.optimal_allocation(rng.random((1000, 10)), costs, 150, max_gap=1.5)
     assert reference.keeps_rules(actions, costs, 150, 1.5) and np.count_nonzero(actions) > 500
+
+
+def test_a_large_team_with_a_tight_gap_gets_near_the_best(monkeypatch):
+    """scipy.optimize.milp finds 37.4. Packing alone finds 29.7."""
+    monkeypatch.setattr(search, "_MOST_WORK", search._MOST_WORK / 4)
+    park = mw.domains.ordered_workers(50, 18, 40, seed=0).replace(max_gap=3)
+    gains = mw.lookahead_gains(park)[range(50), :, np.arange(50) % 2]
+    with pytest.warns(UserWarning, match="reached its limit.*Widen max_gap[^,]*,[^,]*cost.$"):
+        actions = mw.optimal_allocation(gains, park.costs, 18, 3)
+    assert reference.keeps_rules(actions, park.costs, 18, 3)
+    assert reference.total_gain(actions, gains) > 0.99 * 37.4
+
+
+@pytest.mark.parametrize(
+    ("n_workers", "max_gap", "advice"),
+    [(3, 0, "Widen max_gap"), (12, None, "smaller teams"), (4, None, "a larger tolerance")],
+)
+def test_a_search_stops_at_the_same_place_each_time_and_advises(
+    n_workers, max_gap, advice, monkeypatch
+):
+    monkeypatch.setattr(search, "_MOST_WORK", 50)
+    gains, costs = np.random.default_rng(0).uniform(1, 2, (2, 60, n_workers)).round(2)
+    with pytest.warns(UserWarning, match=f"{advice}.*or round the costs"):
+        first, second = (mw.optimal_allocation(gains, costs, 5, max_gap) for _ in range(2))
+    assert (first == second).all() and reference.keeps_rules(first, costs, 5)

@@ -7,16 +7,18 @@ import os
 import platform
 import sys
 
-from . import book, indices, planning, reading, relaxation, season
+from . import book, classics, indices, planning, reading, relaxation, season
 
 GROUPS = {
     "indices": indices.against_markovianbandit,
     "adjusted": indices.adjusted_against_decoupled,
+    "classics": classics.measure,
     "epoch": indices.against_the_paper,
     "scale": indices.at_scale,
     "start": indices.first_result,
     "relaxation": relaxation.measure,
     "planning": planning.measure,
+    "search": planning.search,
     "season": season.measure,
     "reading": reading.measure,
     "panels": book.panels,

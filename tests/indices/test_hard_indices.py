@@ -4,7 +4,7 @@ import exact
 import numpy as np
 import pytest
 import reference
-from families import HARD_MOVES, HARD_REWARDS, ages, draw_hard_problem, draw_problem, queue
+from families import HARD_MOVES, HARD_REWARDS, ages, beliefs, draw_hard_problem, draw_problem, queue
 from numpy.testing import assert_allclose
 
 import mwrmab_lite as mw
@@ -94,3 +94,26 @@ def test_a_large_arm_agrees_with_markovianbandit():
     make = reference.markovianbandit().restless_bandit_from_P0P1_R0R1
     theirs = make(*problem.transitions[0].copy(), *problem.rewards[0].copy())
     assert_allclose(mw.decoupled_indices(problem)[0, 0], theirs.whittle_indices(discount=0.95))
+
+
+@pytest.mark.parametrize("discount", [0.9999, 1])
+def test_a_chain_of_beliefs_agrees_with_exact_fractions(discount):
+    problem = beliefs(0.2, 0.8, 2, discount)
+    assert_allclose(mw.decoupled_indices(problem)[0], exact.indices(problem, 0)[0], rtol=1e-6)
+
+
+def test_a_long_chain_of_beliefs_keeps_its_digits_with_one_leak(monkeypatch):
+    problem = beliefs(0.2, 0.8, 100, 1)
+    once = mw.decoupled_indices(problem)[0, 0]
+    # Where the last look's belief is the highest or the lowest, the index is that belief.
+    assert_allclose(once[[0, 100]], [0.2, 0.8])
+    monkeypatch.setattr(index_solver.Process, "is_surely_the_limit", lambda *_: False)
+    assert_allclose(once, mw.decoupled_indices(problem)[0, 0], rtol=1e-12)
+
+
+def test_a_gain_as_small_as_the_leak_is_not_taken_for_an_index():
+    """Work sends the arm, with chance 1e-30, to a state that pays for ever, and else to one that
+    does not. So its index grows without limit, though it is about 1 at the first leak."""
+    rest, work = np.eye(3)[[1, 1, 2]], [[0, 1, 1e-30], [0, 1, 0], [0, 0, 1]]
+    with pytest.raises(ValueError, match="grows without limit"):
+        mw.decoupled_indices(mw.Problem([[rest, work]], [0, 0, 1], 1, 1, discount=1))

@@ -27,14 +27,15 @@ def run(script, cache):
     return subprocess.check_output(command, env=variables, text=True).split()
 
 
-def test_small_work_compiles_nothing_and_does_not_even_load_the_compiler(tmp_path):
+def test_small_work_compiles_nothing_and_loads_no_library_that_it_does_not_need(tmp_path):
     script = """
 park = mw.domains.specialist(3, 1, seed=0)
 for name in ["Random", "CWI+BA", "Hawkins", "Lookahead-fair", "OPT"]:
     mw.simulate(park, name, 10, seed=0)
-print("numba" in sys.modules)
+mw.roster(park, "Hawkins", dict.fromkeys(range(3), "snared"))
+print(*{"numba", "openpyxl", "scipy.optimize", "matplotlib", "gymnasium"} & set(sys.modules))
 """
-    assert run(script, tmp_path) == ["False"]
+    assert run(script, tmp_path) == []
 
 
 def test_large_work_is_compiled_and_then_less_work_is_enough_to_load_it(tmp_path):

@@ -100,11 +100,11 @@ def test_a_log_with_real_dates_and_blanks():
     ]
 
 
-def test_a_workbook_that_is_too_large_is_refused():
-    with zipfile.ZipFile(file := saved(workbook()), "a", zipfile.ZIP_DEFLATED) as parts:
-        parts.writestr("xl/media/picture", bytes(100_000_001))
-    with pytest.raises(ValueError, match="too large, with 100,0.* bytes unpacked"):
-        mw.read_problem(io.BytesIO(file.getvalue()))
+def test_a_workbook_that_is_too_large_is_refused(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("mwrmab_lite._tables.workbook.MOST_BYTES", 100_000)
+        with pytest.raises(ValueError, match="too large, with 10.* bytes unpacked"):
+            mw.read_problem(saved(workbook(), b"<sheetData>", b"<sheetData>" + b" " * 100_000))
     book = workbook()
     for row in range(1, 700):
         book["Costs"].cell(row, 16384, "x")
