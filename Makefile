@@ -41,7 +41,7 @@ readers-test: $(INSTALLED)
 # One chapter's tests, and its page in _build/preview/_build/html: make chapter page ONLY=05
 chapter: $(INSTALLED)
 	$(BIN)/pytest --nbmake book/$(ONLY)*.ipynb
-	$(BIN)/pytest tests/course tests/course/test_running_readers.py -k "$(ONLY)_"
+	$(BIN)/pytest -o addopts= tests/course -k "$(ONLY)_"
 
 page: $(INSTALLED)
 	BOOK_ONLY=$(ONLY) $(BUILD) --path-output _build/preview

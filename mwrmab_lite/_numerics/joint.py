@@ -41,6 +41,7 @@ _MOST_WORK = 2e7
 # Steps of one improvement that are short enough to hear Ctrl-C between.
 _PIECE = 2**28
 _GIGABYTES_A_FLOAT = 8e-9
+# States that are eliminated together, so that most of the work is matrix products.
 _BLOCK = 128
 # Below this many unknowns LAPACK's threads cost more than they save, most of all in a pool.
 _WORTH_THREADS = 2000

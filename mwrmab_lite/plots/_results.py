@@ -22,13 +22,13 @@ _OURS = [name for name, record in POLICIES.items() if not record.in_the_paper]
 # For the reader's own policies, in turn: a brown, and then hues from Paul Tol's muted palette.
 _OTHER_COLOURS = [
     "#8c7b6b",
-    "#332288",
     "#999933",
     "#882255",
     "#44aa99",
     "#cc6677",
     "#117733",
     "#ddcc77",
+    "#332288",
 ]
 _WHISKERS: Any = {"ecolor": "#555555", "elinewidth": 1}
 _MOST_EXPERIMENTS = 20
