@@ -141,6 +141,8 @@ def test_the_lowest_versions_that_we_claim_work(tmp_path):
         "simulation/test_environment.py",
     ]
     parts += ["allocation/test_hard_allocation.py", "numerics/test_blas_threads.py"]
-    command = [python, "-m", "pytest", "-p", "no:cacheprovider", "-k", "not nothing_compiled"]
+    # pandas cannot open a later pandas's pickles, and where SciPy's climb stops is its own affair.
+    left_out = "its_pickles or its_runs or imported or (same and estimates) or nothing_compiled"
+    command = [python, "-m", "pytest", "-p", "no:cacheprovider", "-k", f"not ({left_out})"]
     cache = str(tmp_path / "numba")
     run(*command, *(f"tests/{part}" for part in parts), cwd=ROOT, NUMBA_CACHE_DIR=cache)

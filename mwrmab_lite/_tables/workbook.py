@@ -68,8 +68,8 @@ class _Workbook:
                 link = next(value for tag, value in element.items() if tag.endswith("}id"))
                 self._paths[name] = links[link][1]
                 self._shown += [name] if element.get("state", "visible") == "visible" else []
-        makers = self._read(top.get("extended-properties"), "Application")
-        self._is_by_openpyxl = any("Openpyxl" in str(maker.text) for maker in makers)
+        authors = self._read(top.get("core-properties"), "creator", "lastModifiedBy")
+        self._is_by_openpyxl = [each.text for each in authors if each.text] == ["openpyxl"]
         self._strings = list(map(_string, self._read(parts.get("sharedStrings"), "si")))
         self._formats = self._read_formats(parts.get("styles"))
 
