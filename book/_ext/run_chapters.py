@@ -33,7 +33,7 @@ CHOSEN = [path for path in NOTEBOOKS if path.match(ONLY)]
 # The long studies start early, so that short chapters fill in at the end. But two that
 # compile little go beside the first, so that the others find the module compiled.
 FIRST = ["10", "02", "12", "09", "08"]
-# The hungriest chapter peaks at under 1 GB, with the processes that it starts.
+# An estimate of what one chapter needs, with the processes that it starts.
 BYTES_FOR_A_CHAPTER = 1_500_000_000
 
 
