@@ -11,7 +11,7 @@ import numpy as np
 
 from ._numerics.joint import SAFE_LEAK, JointProcess
 from ._numerics.knapsack import Knapsack, policy_tolerance
-from ._numerics.relaxation import Relaxation
+from ._numerics.mornings import Mornings
 from ._numerics.running import kernel
 from ._problem import Floats, Ints, Problem, Seed, spending_limits
 from ._stored import Stored
@@ -91,14 +91,13 @@ def hawkins(problem: Problem) -> Rule:
     array([2, 1, 1, 1])
     """
     roomier = problem.replace(budgets=problem.budgets * (1 + _SLIVER))
-    relaxation = Relaxation(roomier, discount=problem.discount)
+    mornings = Mornings(roomier)
     best_roster = Knapsack(problem.costs, problem.budgets, np.inf, policy_tolerance(problem.costs))
     arms = np.arange(problem.n_arms)
-    certainly_in = np.eye(problem.n_states)
 
     def rule(states: Ints) -> Ints:
-        charges = relaxation.charges(start=certainly_in[states])
-        gains = relaxation.arms.gains(charges)  # [arm, worker, state]
+        charges = mornings.charges(states)
+        gains = mornings.gains(charges)  # [arm, worker, state]
         return best_roster(gains[arms, :, states])
 
     return rule

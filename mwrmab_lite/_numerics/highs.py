@@ -25,20 +25,29 @@ def maximise(
     upper: Floats,
 ) -> highspy.Highs:
     """A silent solver, not yet run, for ``0 <= x <= upper`` and bounds on ``matrix @ x``."""
-    columns = scipy.sparse.csc_array(matrix)
-    program = highspy.HighsLp()
-    program.num_row_, program.num_col_ = columns.shape
-    program.sense_ = highspy.ObjSense.kMaximize
-    program.col_cost_ = objective
-    program.col_lower_ = np.zeros(len(objective))
-    program.col_upper_ = upper
-    program.row_lower_, program.row_upper_ = row_lower, row_upper
-    program.a_matrix_.start_ = columns.indptr
-    program.a_matrix_.index_ = columns.indices
-    program.a_matrix_.value_ = columns.data
+    columns = matrix.tocsc()
+    n_rows, n_columns = columns.shape
     solver = highspy.Highs()
     set_options(solver, output_flag=False)
-    accepted(solver.passModel(program))
+    # As bare arrays, because a HighsLp copies them one number at a time.
+    status = solver.passModel(
+        n_columns,
+        n_rows,
+        columns.nnz,
+        int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMaximize),
+        0.0,  # the objective's constant term
+        objective,
+        np.zeros(n_columns),
+        upper,
+        row_lower,
+        row_upper,
+        columns.indptr,
+        columns.indices,
+        columns.data,
+        np.zeros(n_columns, np.int32),  # no unknown need be whole
+    )
+    accepted(status)
     return solver
 
 

@@ -6,12 +6,11 @@ A joint state's number has a digit for each arm, which counts its states without
 import math
 from collections import Counter
 from contextlib import nullcontext
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 import scipy.sparse.csgraph
+from scipy.linalg.lapack import dtrtrs
 
 from .._problem import Bools, Floats, Ints, Problem
 from .digits import Process, settle_doubts
@@ -49,9 +48,6 @@ _WORTH_THREADS = 2000
 _NO_TIME = 1e-30
 # Multiplications in many digits, which take ten seconds or so.
 _MOST_WORK_ON_A_CHAIN = 5e7
-
-_by_upper = partial(scipy.linalg.solve_triangular, check_finite=False)
-_by_lower = partial(_by_upper, lower=True, unit_diagonal=True)
 
 
 def joint_states(problem: Problem, purpose: str, instead: str) -> Ints:
@@ -208,10 +204,22 @@ def _try_rosters(
             pay = rewards[arm, action, : contest.state_counts[arm]]
             stride = contest.place_values[arm]
             _step_back(partial[arm + 1], partial[arm], transitions[arm, action], pay, stride)
-        for joint in range(size):
-            if partial[n_arms, joint] > contest.best[joint] + contest.noise[joint]:
-                contest.best[joint] = partial[n_arms, joint]
-                contest.greedy[joint] = first + number
+        _enter(partial[n_arms], first + number, contest)
+
+
+@helper
+def _enter(q_values: Floats, number: int, contest: _Contest) -> None:
+    """Most rosters win nowhere, and a loop that only looks can use SIMD."""
+    _, _, _, noise, best, greedy = contest
+    wins = 0
+    for joint in range(len(best)):
+        wins += q_values[joint] > best[joint] + noise[joint]
+    if wins == 0:
+        return
+    for joint in range(len(best)):
+        if q_values[joint] > best[joint] + noise[joint]:
+            best[joint] = q_values[joint]
+            greedy[joint] = number
 
 
 @helper
@@ -220,13 +228,26 @@ def _step_back(today: Floats, tomorrow: Floats, moves: Floats, pay: Floats, stri
     for block in range(0, len(today), stride * len(pay)):
         for state in range(len(pay)):
             totals = today[block + state * stride :]
+            reward = pay[state]
+            chance = moves[state, 0]
+            worth = tomorrow[block:]
             for rest in range(stride):
-                totals[rest] = pay[state]
-            for target in range(len(pay)):
+                totals[rest] = reward + chance * worth[rest]
+            for target in range(1, len(pay)):
                 chance = moves[state, target]
                 worth = tomorrow[block + target * stride :]
                 for rest in range(stride):
                     totals[rest] += chance * worth[rest]
+
+
+def _by_upper(factors: Floats, sides: Floats, transposed: bool = False) -> Floats:
+    """LAPACK itself: on a small chain, solve_triangular's checks take ten times as long."""
+    # It reads by columns, so it is given the transpose, whose lower triangle this is.
+    return dtrtrs(factors.T, sides, lower=True, trans=not transposed)[0]
+
+
+def _by_lower(factors: Floats, sides: Floats, transposed: bool = False) -> Floats:
+    return dtrtrs(factors.T, sides, lower=False, trans=not transposed, unitdiag=True)[0]
 
 
 class Chain:
@@ -252,7 +273,7 @@ class Chain:
                 leaks[now] = _by_lower(block, leaks[now])
                 if now.stop < len(system):
                     system[now, rest] = _by_lower(block, system[now, rest])
-                    system[rest, now] = _by_upper(block, system[rest, now].T, trans="T").T
+                    system[rest, now] = _by_upper(block, system[rest, now].T, transposed=True).T
         # States that, once those before them are gone, lead nowhere but out through the leak.
         self.ends = leaks < -TELLING_LEAK * system.diagonal()
 
@@ -260,7 +281,8 @@ class Chain:
         return _by_upper(self._factors, _by_lower(self._factors, rewards))
 
     def shares(self, start: Floats) -> Floats:
-        visits = _by_lower(self._factors, _by_upper(self._factors, start, trans="T"), trans="T")
+        visits = _by_upper(self._factors, start, transposed=True)
+        visits = _by_lower(self._factors, visits, transposed=True)
         return visits / visits.sum()
 
 

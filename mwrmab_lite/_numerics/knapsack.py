@@ -5,7 +5,8 @@ A small day is settled here, by listing every roster or every set of loads. Othe
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -113,17 +114,15 @@ class Knapsack:
 
     def __call__(self, gains: Floats) -> Ints:
         gains = np.where(self._possible, gains, -np.inf)
-        most = gains.max(axis=1, initial=0.0).sum()
+        whole = np.empty(gains.shape)
+        most, is_blurred = _round_gains(gains, self._fairness_binds, whole)
         if most == 0:
             return np.zeros(len(gains), np.int64)
-        # Only fairness justifies a loss, and never one that outweighs all possible gains.
-        gains[gains < (-most if self._fairness_binds else 0.0)] = -np.inf
-        # Whole numbers add exactly, so gains that differ only by rounding become true ties.
-        actions = self._solve(np.rint(gains / most * _WHOLE_SCALE, order="C"))
-        sizes = np.abs(gains) / most
-        if not ((sizes > 0) & (sizes < _BLURRED)).any():
+        actions = self._solve(whole)
+        if not is_blurred:
             return actions
-        return self._settle_small_jobs(gains, actions, is_large=sizes > _SMALL / len(gains) ** 2)
+        is_large = np.abs(gains) / most > _SMALL / len(gains) ** 2
+        return self._settle_small_jobs(gains, actions, is_large)
 
     def _settle_small_jobs(self, gains: Floats, actions: Ints, is_large: Bools) -> Ints:
         """Huge gains blur small ones. Keep the large jobs that were taken, and choose again."""
@@ -139,6 +138,33 @@ class Knapsack:
         retaken = as_mask(again, gains)
         is_better = small[retaken & ~kept].sum() > small[taken & ~kept].sum()
         return again if retaken[kept].all() and is_better else actions
+
+
+@kernel(lambda gains, *_: 6 * gains.size)
+def _round_gains(gains: Floats, fairness_binds: bool, whole: Floats) -> tuple[float, bool]:
+    """Bar the losses that cannot pay, in place, and put the gains in ``whole`` as whole numbers.
+
+    Those add exactly, so gains that differ only by rounding become true ties. Returns the most
+    that the arms could gain, and whether some gain was too small to keep its digits.
+    """
+    n_arms, n_workers = gains.shape
+    most = 0.0
+    for arm in range(n_arms):
+        best = 0.0
+        for worker in range(n_workers):
+            best = max(best, gains[arm, worker])
+        most += best
+    # Only fairness justifies a loss, and never one that outweighs all possible gains.
+    least = -most if fairness_binds else 0.0
+    is_blurred = False
+    for arm in range(n_arms):
+        for worker in range(n_workers):
+            if gains[arm, worker] < least:
+                gains[arm, worker] = -np.inf
+            share = gains[arm, worker] / most
+            whole[arm, worker] = np.rint(share * _WHOLE_SCALE)
+            is_blurred |= 0 < abs(share) < _BLURRED
+    return most, is_blurred
 
 
 def possible_jobs(costs: Floats, budgets: Floats, max_gap: float) -> Bools:
@@ -215,7 +241,8 @@ def _list_affordable(costs: Floats, limits: Floats, rosters: np.ndarray, extreme
     for count in range(len(rosters)):
         for arm in range(n_arms):
             rosters[count, arm] = roster[arm]
-        extremes[count] = loads[n_arms].min(), loads[n_arms].max()
+        extremes[count, 0] = loads[n_arms].min()
+        extremes[count, 1] = loads[n_arms].max()
         arm = _advance(roster, costs, limits, loads)
         if arm < 0:
             return count + 1
@@ -245,27 +272,39 @@ class LoadTable:
 
     def __init__(self, costs: Ints, budgets: Ints, max_gap: float) -> None:
         self._costs = costs
-        self._sizes = budgets + 1
-        # A cell of the flat table is a vector of loads; worker j's axis has this stride.
-        self._strides = np.cumprod(self._sizes) // self._sizes
-        loads = np.arange(self._sizes.prod()) // self._strides[:, None] % self._sizes[:, None]
-        self._fair_cells = np.flatnonzero(is_fair(loads.T, max_gap))
+        self._cells = _cells_within(tuple(budgets.tolist()), max_gap)
 
     def __call__(self, gains: Floats) -> Ints:
-        return _fill_and_trace(gains, self._costs, self._sizes, self._strides, self._fair_cells)
+        return _fill_and_trace(gains, self._costs, *self._cells)
 
 
-@kernel(lambda gains, costs, sizes, *_: gains.size * sizes.prod(), seconds_to_compile=1)
+class _Cells(NamedTuple):
+    """A cell of the flat table is a vector of loads."""
+
+    loads: np.ndarray  # [worker, cell]
+    strides: Ints  # how many cells further on a worker's load is 1 more
+    fair: Ints
+
+
+@lru_cache(maxsize=2)  # `optimal_allocation` is called day after day with the same budgets
+def _cells_within(budgets: tuple[int, ...], max_gap: float) -> _Cells:
+    sizes = np.array(budgets) + 1
+    strides = np.cumprod(sizes) // sizes
+    loads = (np.arange(sizes.prod()) // strides[:, None] % sizes[:, None]).astype(np.int32)
+    return _Cells(loads, strides, np.flatnonzero(is_fair(loads.T, max_gap)))
+
+
+@kernel(lambda gains, costs, loads, *_: len(gains) * loads.size, seconds_to_compile=1)
 def _fill_and_trace(
-    gains: Floats, costs: Ints, sizes: Ints, strides: Ints, fair_cells: Ints
+    gains: Floats, costs: Ints, loads: np.ndarray, strides: Ints, fair_cells: Ints
 ) -> Ints:
     n_arms, n_workers = gains.shape
     # best[i, cell]: the most that the first i arms gain while making exactly those loads.
-    best = np.empty((n_arms + 1, strides[-1] * sizes[-1]))
+    best = np.empty((n_arms + 1, loads.shape[1]))
     best[0] = -np.inf
     best[0, 0] = 0.0
     for arm in range(n_arms):
-        _add_arm(best[arm + 1], best[arm], gains[arm], costs[arm], sizes, strides)
+        _add_arm(best[arm + 1], best[arm], gains[arm], costs[arm], loads, strides)
 
     cell = 0
     for candidate in fair_cells:
@@ -277,7 +316,7 @@ def _fill_and_trace(
             continue
         for worker in range(n_workers - 1, -1, -1):
             earlier = cell - costs[arm, worker] * strides[worker]
-            fits = costs[arm, worker] <= cell // strides[worker] % sizes[worker]
+            fits = costs[arm, worker] <= loads[worker, cell]
             if fits and best[arm, earlier] + gains[arm, worker] == best[arm + 1, cell]:
                 actions[arm] = worker + 1
                 cell = earlier
@@ -287,17 +326,17 @@ def _fill_and_trace(
 
 @helper
 def _add_arm(
-    after: Floats, before: Floats, gains: Floats, costs: Ints, sizes: Ints, strides: Ints
+    after: Floats, before: Floats, gains: Floats, costs: Ints, loads: np.ndarray, strides: Ints
 ) -> None:
     for cell in range(len(before)):
         after[cell] = before[cell]
     for worker, gain in enumerate(gains):
-        if gain == -np.inf or costs[worker] >= sizes[worker]:
+        if gain == -np.inf:
             continue
-        # Within a block only this worker's load and faster axes vary, so it cannot overflow.
-        block = strides[worker] * sizes[worker]
-        # Unsigned positions need no test for wrapping round, which lets the loop use SIMD.
-        shift = np.uint64(costs[worker] * strides[worker])
-        for first in range(0, len(before), block):
-            for cell in range(np.uint64(first), np.uint64(first + block) - shift):
-                after[cell + shift] = max(after[cell + shift], before[cell] + gain)
+        cost = costs[worker]
+        # The job leads from each cell to the one so much further on, if its load has room for it.
+        later = after[cost * strides[worker] :]
+        load_then = loads[worker, cost * strides[worker] :]
+        for cell in range(len(later)):
+            with_job = before[cell] + (gain if load_then[cell] >= cost else -np.inf)
+            later[cell] = max(later[cell], with_job)

@@ -31,7 +31,7 @@ class PricedArms:
         self._problem, self._discount = problem, discount
         self.rewards = problem.rewards - offsets(problem)
         barred = np.isinf(problem.costs)
-        self._costs = np.where(barred, 1.0, problem.costs)
+        self._costs = np.where(barred, 1.0, problem.costs)  # a barred job is never chosen
         self._without_barred = self.rewards.copy()
         self._without_barred[:, 1:][barred] = -np.inf
         self.policy = np.zeros((problem.n_arms, problem.n_states), np.int64)
@@ -59,6 +59,13 @@ class PricedArms:
         moves = self._problem.transitions
         net = self._net_rewards(charges)
         return self._solve(occupy, precisely, moves, net, self.policy, start.copy())
+
+    def loads(self, shares: Floats) -> Floats:
+        """Each worker's mean load on each arm, as (N, M), with the last policy's ``shares``."""
+        n_arms, n_actions, _ = self.rewards.shape
+        jobs = np.arange(n_arms)[:, None] * n_actions + self.policy
+        busy = np.bincount(jobs.ravel(), shares.ravel(), n_arms * n_actions)
+        return self._costs * busy.reshape(n_arms, n_actions)[:, 1:]
 
     def _later(self, moves: Floats, net: Floats, policy: Ints) -> Floats:
         """What each action adds to tomorrow's worth, over nobody, as (N, A, S)."""

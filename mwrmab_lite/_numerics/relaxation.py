@@ -16,10 +16,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse
 
-from .._problem import Floats, Ints, Problem, is_fair, require_problem, warn
+from .._problem import Floats, Ints, Problem, require_problem, warn
 from .highs import accepted, maximise, set_options, solve_linear
 from .priced_arms import PricedArms, offsets
 from .waiting import shows_progress
+from .whole_program import WholeProgram, suits_whole_program, worker_rows
 
 # Each group of arms mixes its own plans. More groups take fewer rounds, but each takes longer.
 _GROUPS = 40
@@ -31,14 +32,6 @@ _MOST_ROUNDS = 1000
 _ROUNDING = 1e-13
 _SOLVED_WHOLE = 1e-9
 _SOLVED = 1e-7
-
-# The whole program is quicker up to about this many possible moves.
-_MOST_MOVES = 20_000
-# HiGHS's tolerances, near 1e-7, would let it ignore a cost this many times below the largest,
-_WIDEST_COSTS = 1e4
-# or a flow this small, which it meets only if the discount is above the next.
-_LEAST_FLOW = 1e-7
-_SAFE_DISCOUNT = 0.999
 
 # For mixing plans: the tightest tolerances that HiGHS meets reliably, and the primal simplex.
 _MIXING = {
@@ -118,7 +111,6 @@ class Relaxation:
         self._groups = np.arange(problem.n_arms) * min(_GROUPS, problem.n_arms) // problem.n_arms
         self._firsts = np.flatnonzero(np.diff(self._groups, prepend=-1))
         self._any_start = np.zeros(self.arms.policy.shape) + np.eye(1, problem.n_states)
-        self._last_charges = np.full(problem.n_workers, np.nan)
         self._whole = None
         if suits_whole_program(problem, discount):
             self._whole = WholeProgram(problem, self._gap, discount, self._usual_cost)
@@ -126,22 +118,21 @@ class Relaxation:
     def solve(self, start: Floats | None = None) -> Solution:
         """The solution if the arms start from the chances (N, S)."""
         start = self._any_start if start is None else start
-        if self._whole and (found := self._whole.solve(start)):
-            charges, shares = found
+        return self.confirm(self.propose(start), start)
+
+    def propose(self, start: Floats) -> Floats | None:
+        """The whole program's charges, which HiGHS's tolerances may have spoilt. None if none."""
+        return self._whole.solve(start) if self._whole else None
+
+    def confirm(self, charges: Floats | None, start: Floats) -> Solution:
+        """The solution just proposed, if the arms solved alone agree with it, or else a better."""
+        if self._whole and charges is not None:
+            shares = self._whole.shares()
             bound = self._bound(self._plan(charges, start), charges)
             duality_gap = abs(bound.value - (shares * self.arms.rewards).sum())
             if duality_gap <= _SOLVED_WHOLE * bound.size:
                 return Solution(bound.value, charges, shares)
         return self.mix_plans(start)
-
-    def charges(self, start: Floats) -> Floats:
-        """Only the charges. If there were hours to spare last time, no program may be needed."""
-        if not self._last_charges.any():
-            loads = self._plan(self._last_charges, start).loads.sum(axis=0)
-            if (loads < self._problem.budgets).all() and is_fair(loads, self._gap):
-                return self._last_charges
-        self._last_charges = self.solve(start).charges
-        return self._last_charges
 
     def mix_plans(self, start: Floats) -> Solution:
         """The same, always by column generation."""
@@ -179,15 +170,12 @@ class Relaxation:
         shares = self.arms.shares(charges, start)
         policy = self.arms.policy
         n_arms, n_actions, n_states = self.arms.rewards.shape
-        arms = np.arange(n_arms)[:, None]
-        rewards = self.arms.rewards[arms, policy, np.arange(n_states)] * shares
-        busy = np.bincount((arms * n_actions + policy).ravel(), shares.ravel(), n_arms * n_actions)
-        loads = busy.reshape(n_arms, -1)[:, 1:] * self._costs
+        rewards = self.arms.rewards[np.arange(n_arms)[:, None], policy, np.arange(n_states)]
         return Plan(
             policy.astype(np.min_scalar_type(n_actions)),  # many plans are kept
             shares,
-            np.add.reduceat(rewards, self._firsts).sum(axis=1),
-            np.add.reduceat(loads, self._firsts),
+            np.add.reduceat(rewards * shares, self._firsts).sum(axis=1),
+            np.add.reduceat(self.arms.loads(shares), self._firsts),
         )
 
     def _bound(self, plan: Plan, charges: Floats) -> Bound:
@@ -202,84 +190,6 @@ class Relaxation:
         widest = _WIDEST_LOAD * self._usual_cost * len(self._costs)
         units = np.minimum(self._most, widest) / len(self._firsts)
         return np.where(units > 0, units, self._usual_cost)
-
-
-def suits_whole_program(problem: Problem, discount: float) -> bool:
-    """Whether it is small, and has no cost or flow that HiGHS's tolerances would let it ignore."""
-    moves = problem.transitions
-    costs = problem.costs[np.isfinite(problem.costs)]
-    if np.count_nonzero(moves) > _MOST_MOVES:
-        return False
-    if costs.max(initial=0) > _WIDEST_COSTS * costs.min(initial=np.inf):
-        return False
-    rarest = moves.min(axis=(1, 3), where=moves > 0, initial=1.0)
-    return discount <= _SAFE_DISCOUNT or rarest.prod(axis=1).min() > _LEAST_FLOW
-
-
-class WholeProgram:
-    """The linear program, kept so that it can be solved again from another start.
-
-    Its unknowns are the shares of time, and a last one, a floor under every worker's load.
-    """
-
-    def __init__(self, problem: Problem, gap: float, discount: float, cost_unit: float) -> None:
-        n_arms, n_actions, n_states = self._shape = problem.rewards.shape
-        n_workers, self._discount = problem.n_workers, discount
-        usable = np.column_stack([np.ones(n_arms, bool), np.isfinite(problem.costs)])
-        costs = np.where(usable[:, 1:], problem.costs, 0.0)
-        # HiGHS's tolerances are absolute, so it sees rewards and costs of about 1.
-        rewards = problem.rewards - problem.rewards[:, :1, :1]
-        reward_unit = np.abs(rewards[usable]).max() or 1.0
-        self._charge_unit = reward_unit / cost_unit
-
-        # Flow out of a state less flow into it. The rows of an arm add up to "shares sum to 1",
-        # which takes state 0's row: the same program, and still determined at discount 1.
-        flow = np.eye(n_states) - discount * problem.transitions
-        flow[..., 0] = 1.0
-        arm, action, state, target = np.nonzero(flow)
-        column = np.ravel_multi_index((arm, action, state), self._shape)
-        balance = scipy.sparse.coo_array(
-            (flow[arm, action, state, target], (arm * n_states + target, column)),
-            shape=(n_arms * n_states, rewards.size),
-        )
-        inflow = self._inflow(np.zeros((n_arms, n_states)))
-        self._flow_rows = np.arange(len(inflow), dtype=np.int32)
-        loads = np.einsum("nm,ma,s->mnas", costs, np.eye(n_actions)[1:], np.ones(n_states))
-        loads = scipy.sparse.coo_array(loads.reshape(n_workers, -1) / cost_unit)
-        floor = -np.ones((n_workers, 1))
-        lower, upper = _worker_rows(problem.budgets, gap, cost_unit)
-        self._solver = maximise(
-            np.append((rewards * usable[:, :, None]).ravel() / reward_unit, 0.0),
-            scipy.sparse.block_array([[balance, None], [loads, None], [loads, floor]]),
-            np.append(inflow, lower),
-            np.append(inflow, upper),
-            np.append(np.repeat(np.where(usable, np.inf, 0.0), n_states), np.inf),
-        )
-
-    def solve(self, start: Floats) -> tuple[Floats, Floats] | None:
-        """The prices and the shares of time, to be checked; None if HiGHS finds none."""
-        inflow = self._inflow(start)
-        set_bounds = self._solver.changeRowsBounds  # type: ignore[attr-defined]  # not in its stubs
-        accepted(set_bounds(len(inflow), self._flow_rows, inflow, inflow))
-        try:
-            solution = solve_linear(self._solver)
-        except RuntimeError:
-            return None
-        duals = np.reshape(solution.row_dual[len(inflow) :], (2, -1))
-        shares = np.reshape(solution.col_value[:-1], self._shape)
-        return duals.sum(axis=0) * self._charge_unit, shares
-
-    def _inflow(self, start: Floats) -> Floats:
-        inflow = (1 - self._discount) * start
-        inflow[:, 0] = 1.0
-        return inflow.ravel()
-
-
-def _worker_rows(budgets: Floats, gap: float, units: Floats | float) -> tuple[Floats, Floats]:
-    """The lower and the upper limits on each load, and then on each load less the floor."""
-    lower = np.repeat([-np.inf, 0.0 if gap < np.inf else -np.inf], len(budgets))
-    upper = np.array([budgets, np.full(len(budgets), gap)]) / units
-    return lower, upper.ravel()
 
 
 class _Mix:
@@ -297,7 +207,7 @@ class _Mix:
         self._centres: np.ndarray = np.zeros(n_groups)
         self._n_plans = 0
         floor = np.append(np.zeros(n_groups + len(units)), -units.min() / units)
-        lower, upper = _worker_rows(budgets, gap, units)
+        lower, upper = worker_rows(budgets, gap, units)
         self._solver = maximise(
             np.zeros(1),
             scipy.sparse.csc_array(floor[:, None]),

@@ -8,6 +8,7 @@ kernel uses no helper and no constant from another file, which a test checks.
 """
 
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -28,7 +29,8 @@ Function = Callable[..., Any]
 
 # Work is counted in steps of an innermost loop. Python takes about this many in a second.
 _STEPS_A_SECOND = 2e6
-# Loading numba and a compiled kernel takes half a second, so less work than this never asks for it.
+# Loading numba takes half a second, so less work than this never asks for it. Once it is loaded,
+# a compiled kernel comes from the disk almost at once.
 _WORTH_LOADING = 0.1 * _STEPS_A_SECOND
 # In compiled steps: what is worth starting a thread for, and what takes well under a second.
 _WORTH_THREADS = 500_000
@@ -65,7 +67,8 @@ class Kernel:
         self._steps_asked += steps
         if self._steps_asked >= self._worth_compiling:
             return True
-        return self._steps_asked >= _WORTH_LOADING and self._is_on_disk
+        is_worth_loading = "numba" in sys.modules or self._steps_asked >= _WORTH_LOADING
+        return is_worth_loading and self._is_on_disk
 
     def _compile(self, arguments: tuple[Any, ...]) -> None:
         if _numba().extending.is_jitted(self._dispatcher):  # it is not under NUMBA_DISABLE_JIT

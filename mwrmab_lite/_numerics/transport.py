@@ -101,23 +101,36 @@ def best_by_floors(costs: Floats, budgets: Floats, max_gap: float, gains: Floats
 
 
 def _best_bins(gains: Floats) -> Bins:
-    n_bins = gains.shape[1] + 1
-    worth = np.zeros((len(gains), n_bins))
-    worth[:, 1:] = gains
-    of_arm = worth.argmax(axis=1)
+    n_arms, n_workers = gains.shape
+    n_bins = n_workers + 1
     # With many bins the leaves are longer, so that the tree stays about the size of the gains.
-    n_leaves = 1 << (len(gains) // max(_ARMS_IN_A_LEAF, n_bins)).bit_length()
+    n_leaves = 1 << (n_arms // max(_ARMS_IN_A_LEAF, n_bins)).bit_length()
     shape = 2 * n_leaves, n_bins, n_bins
-    require_memory(f"a roster for {n_bins - 1:,} workers", 2 * math.prod(shape))
-    sizes = np.bincount(of_arm, minlength=n_bins)
-    total = worth.max(axis=1).sum(keepdims=True)
-    bins = Bins(worth, of_arm, sizes, total, np.full(shape, -np.inf), np.zeros(shape, np.int64))
-    _play_all(bins)
+    require_memory(f"a roster for {n_workers:,} workers", 2 * math.prod(shape))
+    bins = Bins(
+        worth=np.zeros((n_arms, n_bins)),
+        of_arm=np.zeros(n_arms, np.int64),
+        sizes=np.zeros(n_bins, np.int64),
+        total=np.zeros(1),
+        gain=np.full(shape, -np.inf),
+        mover=np.zeros(shape, np.int64),
+    )
+    bins.worth[:, 1:] = gains
+    _fill(bins)
     return bins
 
 
-@kernel(lambda bins: 4 * bins.gain.size + bins.worth.size)
-def _play_all(bins: Bins) -> None:
+@kernel(lambda bins: 4 * bins.gain.size + 2 * bins.worth.size)
+def _fill(bins: Bins) -> None:
+    """Put each arm in its best bin, the first of equals, and play the whole tournament."""
+    for arm, worth in enumerate(bins.worth):
+        best = 0
+        for other in range(len(worth)):
+            if worth[other] > worth[best]:
+                best = other
+        bins.of_arm[arm] = best
+        bins.sizes[best] += 1
+        bins.total[0] += worth[best]
     for leaf in range(len(bins.gain) // 2):
         for a in range(len(bins.sizes)):
             _replay(bins, leaf, a)
@@ -154,11 +167,12 @@ def _leaf_length(bins: Bins) -> int:
 
 def _settle(bins: Bins, least: Ints, most: Ints) -> bool:
     """Move arms until the workers' counts are in bounds and no chain gains. Can they be?"""
-    lower = np.concatenate([[0], least])
-    upper = np.concatenate([[len(bins.of_arm)], most])
-    while not _move(bins, lower, upper, 1 + _SPELL // _steps_a_chain(bins)):
+    lower = [0, *least.tolist()]
+    upper = [len(bins.of_arm), *most.tolist()]
+    while not _move(bins, np.array(lower), np.array(upper), 1 + _SPELL // _steps_a_chain(bins)):
         pass
-    return bool(((lower <= bins.sizes) & (bins.sizes <= upper)).all())
+    sizes = bins.sizes.tolist()
+    return all(lower[a] <= size <= upper[a] for a, size in enumerate(sizes))
 
 
 def _steps_a_chain(bins: Bins) -> int:
@@ -169,10 +183,10 @@ def _steps_a_chain(bins: Bins) -> int:
 def _move(bins: Bins, lower: Ints, upper: Ints, most_chains: int) -> bool:
     """Take the best chain, again and again. Say whether there is none left to take."""
     sizes = bins.sizes
+    via = np.empty_like(bins.mover[1])
     for _ in range(most_chains):
         chain = bins.gain[1].copy()
         mover = bins.mover[1].copy()
-        via = np.empty_like(mover)
         _find_chains(chain, via)
         # Mending a bound comes before gain, and gain before leaving a worker idle.
         source = sink = -1

@@ -19,11 +19,12 @@ def spending_limits(budgets: Any) -> Any:
 
 def loads_of(actions: Ints, costs: Floats) -> Floats:
     """What each worker spends: (M,) for one day's ``actions`` (N,), or (T, M) for (T, N)."""
-    *days, arms = served = actions.nonzero()
-    workers = actions[served] - 1
-    loads = np.zeros((*actions.shape[:-1], costs.shape[1]))
-    np.add.at(loads, (*days, workers), costs[arms, workers])
-    return loads
+    n_arms, n_workers = costs.shape
+    by_day = actions.reshape(-1, n_arms)
+    days, arms = by_day.nonzero()
+    workers = by_day[days, arms] - 1
+    loads = np.bincount(days * n_workers + workers, costs[arms, workers], len(by_day) * n_workers)
+    return loads.astype(float, copy=False).reshape(*actions.shape[:-1], n_workers)
 
 
 def is_fair(loads: Floats | Ints, max_gap: float) -> Bools:
