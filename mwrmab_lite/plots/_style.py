@@ -128,7 +128,7 @@ def check_alt(alt: str) -> None:
 def image_tag(fig: Figure, alt: str, quick: bool = False) -> str:
     """An <img> that holds the whole picture, so that it needs no file and no network.
 
-    ``quick`` packs the same pixels in a tenth of the time and three times the bytes.
+    ``quick`` packs the same pixels in less time and nearly twice the bytes.
     """
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close(fig)
@@ -147,11 +147,13 @@ def _webp(fig: Figure, quick: bool) -> bytes:
     dpi = fig.dpi
     fig.set_dpi(_DOTS_PER_INCH)
     try:
-        pixels, size = FigureCanvasAgg(fig).print_to_buffer()
+        # Fitting each letter to the pixels is slow, and the browser scales the picture anyway.
+        with mpl.rc_context({"text.hinting": "no_hinting"}):
+            pixels, size = FigureCanvasAgg(fig).print_to_buffer()
     finally:
         fig.set_dpi(dpi)
     # Rounding each channel to a multiple of 5 cannot be seen, and saves a third of the bytes.
     image = Image.frombuffer("RGBA", size, pixels).point(lambda level: 5 * round(level / 5))
     file = io.BytesIO()
-    image.save(file, "webp", lossless=True, method=0 if quick else 1, quality=0 if quick else 25)
+    image.save(file, "webp", lossless=True, method=0 if quick else 2, quality=0)
     return file.getvalue()
