@@ -44,6 +44,7 @@ sphinx:
     - sphinx-mathjax-offline
   local_extensions:
     book._ext.book_setup: .
+    book._ext.compile_ahead: .
     book._ext.publish_course: .
     book._ext.signposts: .
     book._ext.run_chapters: .

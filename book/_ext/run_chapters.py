@@ -3,7 +3,6 @@
 Sphinx's own -j cannot do this, because sphinx-proof fails under it.
 """
 
-import importlib
 import os
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -22,6 +21,7 @@ from book.course import machine
 from book.course.sources import NOTEBOOKS, ROOT, read
 
 from . import chapter_cache
+from .forked_kernels import ForkingManager
 
 CACHE = ROOT / "_build/chapters"
 # Jupyter Book's cache cannot see an edit to the module, so each build gets a new one.
@@ -30,9 +30,9 @@ HANDOVER = TemporaryDirectory(ignore_cleanup_errors=True)
 # Set by `make page`: only the chapters whose names match are executed.
 ONLY = os.environ.get("BOOK_ONLY", "") + "*.ipynb"
 CHOSEN = [path for path in NOTEBOOKS if path.match(ONLY)]
-# The long studies start early, so that short chapters fill in at the end. But two that
-# compile little go beside the first, so that the others find the module compiled.
-FIRST = ["10", "02", "12", "09", "08"]
+# The long studies start early, so that short chapters fill in at the end. But those
+# that need nothing compiled go first, while compile_ahead.py is at work.
+FIRST = ["02", "12", "01", "03", "09", "10", "11", "08", "15"]
 # An estimate of what one chapter needs, with the processes that it starts.
 BYTES_FOR_A_CHAPTER = 1_500_000_000
 
@@ -92,7 +92,7 @@ def run(chapter: NotebookNode, timeout: int) -> Exception | None:
     """Execute a chapter in an empty folder. Returns what stopped it, if anything."""
     with TemporaryDirectory() as folder:
         try:
-            machine.execute(chapter, folder, timeout)
+            machine.execute(chapter, folder, timeout, ForkingManager)
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
             return error
     return None
@@ -104,12 +104,12 @@ def prepare_kernels() -> None:
     os.environ.update(
         MWRMAB_STATIC_PANELS="1",  # ipywidgets are dead in a page with no kernel
         OPENBLAS_NUM_THREADS="1",  # the chapters' threads would fight over the cores
+        MPLBACKEND="inline",  # a kernel would say so only after matplotlib is imported
+        PYDEVD_DISABLE_FILE_VALIDATION="1",  # advice about a debugger that nobody uses
         TQDM_DISABLE="1",  # a finished progress bar is litter
         JUPYTER_PREFER_ENV_PATH="1",  # this environment's kernel, not the user's
         PYTHONPATH=os.pathsep.join(search_path),  # the very module that is in the key
     )
-    # The first import on a machine may write to stderr. Let that not be in a chapter.
-    importlib.import_module("matplotlib.font_manager")
 
 
 def say(line: str) -> None:
