@@ -22,7 +22,6 @@ CHECKS_TITLE = "The public tests of {name}, second edition"
 class Assignment:
     student: Path
     solved: Path
-    points: dict[str, float]
 
 
 def assign(source: Path, scratch: Path) -> Assignment:
@@ -42,8 +41,7 @@ def assign(source: Path, scratch: Path) -> Assignment:
         notebook.cells[:1] = [install_cell(), _checks_cell(source)]
         notebook.metadata.otter = {"assignment_name": source.stem}
         nbformat.write(notebook, path)
-    points = {name: each.points for name, each in questions_of(source).items()}
-    return Assignment(student, solved, points)
+    return Assignment(student, solved)
 
 
 def _checks_cell(source: Path) -> NotebookNode:

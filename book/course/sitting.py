@@ -90,7 +90,7 @@ class Sitting:
     def run_tests(self, question: str) -> None:
         if question in self.settled:
             return
-        tests = [_compile(**test) for test in self.tests[question]]
+        tests = [compile_test(**test) for test in self.tests[question]]
         faults: list[str | None] = []
         try:
             for test in tests:
@@ -107,7 +107,7 @@ class Sitting:
         self.say(question=question, faults=faults)
 
 
-def _compile(name: str, source: str) -> Any:
+def compile_test(name: str, source: str) -> Any:
     """In a namespace of its own, which nothing that the student names can reach."""
     namespace = {"own_work": own_work}
     exec(source, namespace)

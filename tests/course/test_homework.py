@@ -8,8 +8,8 @@ import pytest
 from answers import hw1, hw2, hw3, hw4, hw5, hw6
 
 from book.course.checks import fault_in
-from book.course.own_work import own_work
 from book.course.questions import questions_of
+from book.course.sitting import compile_test
 from book.course.sources import HOMEWORK
 
 SETS = dict(zip(HOMEWORK, [hw1, hw2, hw3, hw4, hw5, hw6], strict=True))
@@ -33,9 +33,7 @@ def every_answer(*kinds):
 
 
 def function_of(test):
-    namespace = {"own_work": own_work}
-    exec(test.source, namespace)
-    return namespace[test.name]
+    return compile_test(test.name, test.source)
 
 
 def passes(test, answer):

@@ -46,8 +46,8 @@ def mark(tmp_path):
 
 
 @pytest.fixture
-def full(first_set):
-    return list(first_set.points.values())
+def full():
+    return [question.points for question in questions_of(HOMEWORK[0]).values()]
 
 
 @pytest.mark.parametrize("source", HOMEWORK, ids=lambda path: path.stem)
@@ -59,12 +59,13 @@ def test_a_blank_holds_no_secret_and_earns_nothing_and_the_solution_all(
     assert not re.search("SOLUTION|book.course|import otter", text)
     hidden = [test.name for each in questions_of(source).values() for test in each.hidden]
     assert [name for name in hidden if f"def {name}(" in text] == []
+    worth = {name: each.points for name, each in questions_of(source).items()}
     stated = re.findall(r"## (\d)\. .*? \((\d+) points\)", source.read_text("utf-8"))
-    assert {f"q{number}": int(points) for number, points in stated} == made.points
-    assert sum(made.points.values()) == 20
+    assert {f"q{number}": int(points) for number, points in stated} == worth
+    assert sum(worth.values()) == 20
 
     assert sum(mark(made.student.read_bytes())[0]) == 0
-    assert mark(made.solved.read_bytes(), silent_seconds=None) == (list(made.points.values()), "")
+    assert mark(made.solved.read_bytes(), silent_seconds=None) == (list(worth.values()), "")
 
 
 def test_what_comes_after_a_check_costs_nothing(first_set, mark, full):
@@ -164,4 +165,4 @@ def test_a_student_s_checks_need_no_file_no_metadata_and_no_otter(first_set, tmp
     notebook = nbformat.reads(changed(first_set.solved, first=[hostile]).decode(), 4)
     del notebook.metadata["otter"]
     execute(notebook, tmp_path)
-    assert printed(notebook).count("the public tests pass") == len(first_set.points)
+    assert printed(notebook).count("the public tests pass") == len(questions_of(HOMEWORK[0]))
