@@ -154,6 +154,8 @@ def _round_gains(gains: Floats, fairness_binds: bool, whole: Floats) -> tuple[fl
         for worker in range(n_workers):
             best = max(best, gains[arm, worker])
         most += best
+    if most == 0:
+        return most, False
     # Only fairness justifies a loss, and never one that outweighs all possible gains.
     least = -most if fairness_binds else 0.0
     is_blurred = False
@@ -218,7 +220,7 @@ def all_rosters(costs: Floats, budgets: Floats, max_gap: float, most: int) -> np
     n_arms, n_workers = costs.shape
     room = min(most, (n_workers + 1) ** n_arms)
     rosters = np.empty((room, n_arms), np.int32)
-    extremes = np.empty((room, 2))
+    extremes = np.empty((room, 2), order="F")  # NumPy is slow along rows of two
     count = _list_affordable(costs.copy(), spending_limits(budgets), rosters, extremes)
     if count > room:
         return None

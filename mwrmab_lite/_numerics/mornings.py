@@ -24,19 +24,19 @@ class Mornings:
         self._arms = np.arange(problem.n_arms)
         self._certainly_in = np.eye(problem.n_states)
         self._gains: dict[tuple[str, ...], Floats] = {}
-        self._was_free = False
+        self._may_be_free = True  # unless yesterday's work had a charge
         self._no_charges = np.zeros(problem.n_workers)
         # [arm, the state that it starts in, worker], or NaN until that start is met.
         self._loads_if_free = np.full((problem.n_arms, problem.n_states, problem.n_workers), np.nan)
 
     def charges(self, states: Ints) -> Floats:
-        if self._was_free and self._has_hours_to_spare(states):
+        if self._may_be_free and self._has_hours_to_spare(states):
             return self._no_charges
         start = self._certainly_in[states]
         charges = self._relaxation.propose(start)
         if charges is None or _corner(charges) not in self._gains:
             charges = self._relaxation.confirm(charges, start).charges
-        self._was_free = not charges.any()
+        self._may_be_free = not charges.any()
         return charges
 
     def gains(self, charges: Floats) -> Floats:

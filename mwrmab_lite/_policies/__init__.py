@@ -169,12 +169,17 @@ def make_policy(
     """
     require_problem(problem)
     require_known(name)
+    if options:
+        _require_options(name, options)
+    return NamedPolicy(name, problem, POLICIES[name].make(problem, seed, **options))
+
+
+def _require_options(name: str, options: dict[str, Any]) -> None:
     arguments = signature(POLICIES[name].make).parameters.values()
     known = [each.name for each in arguments if each.kind is each.KEYWORD_ONLY]
     if unknown := [option for option in options if option not in known]:
         takes = " and ".join(known) or "none"
         raise ValueError(f"{name} has no option {unknown[0]!r}; it takes {takes}")
-    return NamedPolicy(name, problem, POLICIES[name].make(problem, seed, **options))
 
 
 def require_known(name: object) -> None:

@@ -48,6 +48,13 @@ print(bool(take_greedily._compiled))
     assert [run(script.format(n), tmp_path) for n in sizes] == [["False"], ["True"], ["True"]]
 
 
+def test_once_numba_is_loaded_the_least_work_takes_a_loop_from_the_disk(monkeypatch):
+    running._numba()
+    for is_on_disk in False, True:
+        monkeypatch.setattr(running.Kernel, "_is_on_disk", is_on_disk)
+        assert PAYS(running.Kernel(abs, None, seconds_to_compile=2), 1) == is_on_disk
+
+
 def test_many_small_calls_add_up(monkeypatch):
     monkeypatch.setattr(running.Kernel, "pays", PAYS)
     monkeypatch.setattr(running.Kernel, "_is_on_disk", False)
