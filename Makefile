@@ -30,8 +30,9 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports --no-cache
 
 # The tests with nothing compiled are slow repeats of others, and are left to `make test`.
+# nbmake takes seconds to load, in each process.
 quick: lint
-	$(PYTEST) tests --ignore=tests/course -k "not nothing_compiled"
+	$(PYTEST) -p no:nbmake tests --ignore=tests/course -k "not nothing_compiled"
 
 # nbmake passes over anything in a folder called _build, so the solved homework goes to build.
 test: lint

@@ -1,8 +1,13 @@
 """Whether a loop is compiled depends on the work done so far. In a test it must not."""
 
+import gc
+
 import pytest
 
 from mwrmab_lite._numerics.running import Kernel
+
+# At Python's own 700, the libraries' objects are searched for garbage again and again.
+gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

@@ -5,11 +5,9 @@ import inspect
 import re
 from pathlib import Path
 
-import nbformat
 import pytest
 
 import mwrmab_lite as mw
-from book.course.sources import CHAPTERS, HOMEWORK
 from mwrmab_lite._policies import POLICIES
 
 ROOT = Path(__file__).parents[1]
@@ -48,28 +46,12 @@ def test_the_teaching_guide_s_example_draws():
     assert run_examples(read("book/teaching.md"))["draw"](12).axes[0].lines
 
 
-def test_the_front_page_and_the_teaching_guide_leave_nothing_out():
-    for chapter in CHAPTERS:
-        assert chapter.name in read("book/index.md") and chapter.name in read("book/teaching.md")
-    assert all(f"`{path.stem}`" in read("book/teaching.md") for path in HOMEWORK)
-
-
 def test_the_api_page_lists_the_public_names_and_no_others():
     listed = re.findall(r"\.\. (?:auto\w+|data):: (?:mwrmab_lite\.)?([\w.]+)", read("book/api.md"))
     public = set(mw.__all__) - {"domains", "plots"}
     for part in ("domains", "plots"):
         public |= {f"{part}.{name}" for name in getattr(mw, part).__all__}
     assert sorted(listed) == sorted(public)
-
-
-@pytest.mark.parametrize("path", sorted(ROOT.glob("book/*.ipynb")), ids=lambda path: path.stem)
-def test_every_departure_box_has_a_row_in_the_table(path):
-    cells = nbformat.read(path, as_version=4).cells
-    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
-    for section in re.split(r"^#+ ", prose, flags=re.MULTILINE):
-        if "Departure from the paper" in section:
-            anchor = re.sub(r"[^\w -]", "", section.splitlines()[0].lower()).replace(" ", "-")
-            assert f"({path.name}#{anchor})" in read("book/departures.md")
 
 
 @pytest.mark.parametrize("module", [mw.indices, mw.allocation, mw.baselines])
@@ -86,7 +68,8 @@ def test_make_policy_and_the_notation_page_list_every_policy():
 
 
 def test_the_files_that_the_pages_point_to_exist():
-    pages = [path.read_text("utf-8") for path in [*CHAPTERS, *ROOT.glob("book/*.md")]]
+    paths = [*ROOT.glob("book/*.ipynb"), *ROOT.glob("book/*.md")]
+    pages = [path.read_text("utf-8") for path in paths]
     named = set(re.findall(r"`(mwrmab_lite/[\w/.]+)`", "".join(pages)))
     assert len(named) > 3 and [name for name in named if not (ROOT / name).exists()] == []
 

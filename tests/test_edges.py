@@ -111,7 +111,7 @@ def takers_of_a_problem():
             yield function
 
 
-@pytest.mark.parametrize("function", takers_of_a_problem(), ids=lambda each: each.__name__)
+@pytest.mark.parametrize("function", [*takers_of_a_problem()], ids=lambda each: each.__name__)
 def test_something_that_is_not_a_problem_is_named(function):
     parameters = inspect.signature(function).parameters.values()
     needed = [p for p in parameters if p.default is p.empty and p.kind is p.POSITIONAL_OR_KEYWORD]

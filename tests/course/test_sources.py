@@ -9,7 +9,7 @@ import nbformat
 import pytest
 import yaml
 
-from book.course.sources import CHAPTERS, NOTEBOOKS, ROOT, tags
+from book.course.sources import CHAPTERS, HOMEWORK, NOTEBOOKS, ROOT, tags
 
 # What `pip install .` brings: all that a chapter downloaded by itself can count on.
 INSTALLED = {"IPython", "highspy", "ipywidgets", "matplotlib", "numba", "numpy", "pandas", "scipy"}
@@ -95,3 +95,21 @@ def test_it_needs_only_the_public_module_and_what_that_installs(chapter):
         assert "._" not in module
     attributes = [node.attr for node in code_nodes(chapter, ast.Attribute)]
     assert "style" not in attributes, "DataFrame.style needs jinja2, which pandas does not install"
+
+
+def test_the_front_page_and_the_teaching_guide_leave_nothing_out():
+    front_page = (ROOT / "book/index.md").read_text("utf-8")
+    guide = (ROOT / "book/teaching.md").read_text("utf-8")
+    assert all(path.name in front_page and path.name in guide for path in CHAPTERS)
+    assert all(f"`{path.stem}`" in guide for path in HOMEWORK)
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_every_departure_box_has_a_row_in_the_table(path):
+    table = (ROOT / "book/departures.md").read_text("utf-8")
+    cells = nbformat.read(path, as_version=4).cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    for section in re.split(r"^#+ ", prose, flags=re.MULTILINE):
+        if "Departure from the paper" in section:
+            anchor = re.sub(r"[^\w -]", "", section.splitlines()[0].lower()).replace(" ", "-")
+            assert f"({path.name}#{anchor})" in table
