@@ -1,5 +1,6 @@
 """What the book needs from Sphinx that _config.yml cannot say."""
 
+import gc
 from typing import Any, cast
 
 from docutils import nodes
@@ -10,6 +11,9 @@ from sphinx_exercise.nodes import solution_node
 from book.course.sources import NOT_ON_THE_PAGE
 
 logger = logging.getLogger(__name__)
+
+# At Python's own 700, a fifth of the pages' time goes on looking for garbage in them.
+OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def arrange_cells(app: Sphinx, doctree: nodes.document) -> None:
@@ -51,6 +55,7 @@ def drop_thebe(
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     app.connect("doctree-read", arrange_cells, priority=100)
     app.connect("doctree-resolved", unlink_solution_titles, priority=900)
     app.connect("html-page-context", drop_thebe)

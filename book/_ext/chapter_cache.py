@@ -21,7 +21,8 @@ def surroundings(root: Path) -> str:
         for path in files
         if path.is_file() and "__pycache__" not in path.parts
     }
-    versions = sorted({f"{each.name} {each.version}" for each in distributions()})
+    installed = [each.metadata for each in distributions()]
+    versions = sorted({f"{each['Name']} {each['Version']}" for each in installed})
     return _digest([contents, versions, sys.version])
 
 

@@ -1,12 +1,13 @@
 """Kernels that are forked from one process, which has imported the libraries already.
 
-Each chapter still has a new process and no names. It is only spared four seconds of
-imports.
+Each chapter still has a new process and no names. It is only spared the seconds that
+those imports take.
 """
 
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from multiprocessing.process import BaseProcess
 from typing import Any
@@ -15,13 +16,13 @@ from jupyter_client.connect import KernelConnectionInfo
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.provisioning import LocalProvisioner
 
-FORKS = multiprocessing.get_context("forkserver")
-FORKS.set_forkserver_preload([f"{__package__}.preloaded"])
+
+def kernel_manager() -> type[AsyncKernelManager]:
+    """For nbclient. Windows cannot fork, and macOS's libraries may not survive it."""
+    return _ForkingManager if sys.platform == "linux" else AsyncKernelManager
 
 
-class ForkingManager(AsyncKernelManager):
-    """For nbclient, in place of the manager that starts a new Python."""
-
+class _ForkingManager(AsyncKernelManager):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self.provisioner = _Provisioner(kernel_spec=self.kernel_spec, parent=self)
@@ -32,7 +33,9 @@ class _Provisioner(LocalProvisioner):
         self, cmd: list[str], **options: Any
     ) -> KernelConnectionInfo:
         arguments = cmd[cmd.index("-f") :]  # from the connection file on
-        child = FORKS.Process(target=_be_a_kernel, args=(arguments, options["cwd"]))
+        forks = multiprocessing.get_context("forkserver")
+        forks.set_forkserver_preload([f"{__package__}.preloaded"])
+        child = forks.Process(target=_be_a_kernel, args=(arguments, options["cwd"]))
         child.start()
         self.process = _AsPopen(child)  # type: ignore[assignment]
         self.pid = self.pgid = child.pid

@@ -23,3 +23,5 @@ pd.options.display.max_columns = 20
 numba.njit(lambda: 0)()
 # The garbage collector would otherwise visit, and so copy, all of this in every fork.
 gc.freeze()
+# A figure is thousands of objects, and at Python's own 700 it is searched many times.
+gc.set_threshold(50_000)

@@ -3,6 +3,7 @@
 Sphinx's own -j cannot do this, because sphinx-proof fails under it.
 """
 
+import importlib
 import os
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -21,7 +22,7 @@ from book.course import machine
 from book.course.sources import NOTEBOOKS, ROOT, read
 
 from . import chapter_cache
-from .forked_kernels import ForkingManager
+from .forked_kernels import kernel_manager
 
 CACHE = ROOT / "_build/chapters"
 # Jupyter Book's cache cannot see an edit to the module, so each build gets a new one.
@@ -30,9 +31,10 @@ HANDOVER = TemporaryDirectory(ignore_cleanup_errors=True)
 # Set by `make page`: only the chapters whose names match are executed.
 ONLY = os.environ.get("BOOK_ONLY", "") + "*.ipynb"
 CHOSEN = [path for path in NOTEBOOKS if path.match(ONLY)]
-# The long studies start early, so that short chapters fill in at the end. But those
-# that need nothing compiled go first, while compile_ahead.py is at work.
-FIRST = ["02", "12", "01", "03", "09", "10", "11", "08", "15"]
+# These need little compiled, so they run while compile_ahead.py is at work.
+WHILE_COMPILING = ["15", "02", "12", "01", "03"]
+# Then the longest start first, so that short ones fill in at the end.
+LONGEST = ["09", "10", "11", "08", "13", "07", "04", "06", "16", "05", "14"]
 # An estimate of what one chapter needs, with the processes that it starts.
 BYTES_FOR_A_CHAPTER = 1_500_000_000
 
@@ -50,7 +52,7 @@ def bring_up_to_date(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> No
     entries = {path: CACHE / f"{path.stem}.json" for path in CHOSEN}
     stale = [
         path
-        for path in reversed(CHOSEN)
+        for path in CHOSEN
         if not chapter_cache.restore(chapters[path], keys[path], entries[path])
     ]
     stale.sort(key=place_in_line)
@@ -80,19 +82,20 @@ def bring_up_to_date(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> No
     handover = get_cache(HANDOVER.name)
     for path, chapter in chapters.items():
         bundle = CacheBundleIn(chapter, str(path))
-        handover.cache_notebook_bundle(bundle, check_validity=False)
+        handover.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
 
 
 def place_in_line(path: Path) -> int:
+    line = WHILE_COMPILING + LONGEST
     number = path.name[:2]
-    return FIRST.index(number) if number in FIRST else len(FIRST)
+    return line.index(number) if number in line else len(line)
 
 
 def run(chapter: NotebookNode, timeout: int) -> Exception | None:
     """Execute a chapter in an empty folder. Returns what stopped it, if anything."""
     with TemporaryDirectory() as folder:
         try:
-            machine.execute(chapter, folder, timeout, ForkingManager)
+            machine.execute(chapter, folder, timeout, kernel_manager())
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
             return error
     return None
@@ -110,6 +113,8 @@ def prepare_kernels() -> None:
         JUPYTER_PREFER_ENV_PATH="1",  # this environment's kernel, not the user's
         PYTHONPATH=os.pathsep.join(search_path),  # the very module that is in the key
     )
+    # The first import on a machine may write to stderr. Let that not be in a chapter.
+    importlib.import_module("matplotlib.font_manager")
 
 
 def say(line: str) -> None:

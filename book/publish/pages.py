@@ -1,5 +1,6 @@
 """Reading a built page, and writing a bare one."""
 
+import re
 from html import escape
 from pathlib import Path
 
@@ -12,12 +13,17 @@ ASSETS = Path(__file__).parent
 BOOK_TITLE = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))["title"]
 # The pages tell MathJax to pass over all but the elements of class "math".
 MATHJAX_SETTINGS = '<script>MathJax = {options: {processHtmlClass: "math"}}</script>'
+CODE_CELL = re.compile(
+    r'<div class="highlight-ipython3 .*?</pre></div>\s*</div>', re.DOTALL
+)
 
 
-def article(site: Path, name: str) -> Tag:
+def article(site: Path, name: str, with_code: bool = True) -> Tag:
     """A page's own content, less what only the site can use."""
     text = (site / "book" / f"{name}.html").read_text("utf-8")
     content = text[text.index("<article") : text.index("</article>")]
+    if not with_code:  # a tag for each of its words would take most of the parsing
+        content = CODE_CELL.sub("", content)
     page = one(BeautifulSoup(content, "html.parser"), "article")
     remove(page, ".headerlink, .to-slides, .toctree-wrapper, details.hide")
     return page

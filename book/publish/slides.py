@@ -41,7 +41,8 @@ def write_all(site: Path) -> None:
     for chapter in CHAPTERS:
         row = f"#the-chapters tr:has(a[href='{chapter.stem}.html'])"
         subtitle = pages.one(front_page, f"{row} td:last-child").text
-        html = deck(pages.article(site, chapter.stem), chapter.stem, subtitle)
+        page = pages.article(site, chapter.stem, with_code=False)
+        html = deck(page, chapter.stem, subtitle)
         (folder / f"{chapter.stem}.html").write_text(html, "utf-8")
 
 
