@@ -111,7 +111,8 @@ def execute(python, notebook):
 
 def test_the_course_starts_with_its_two_commands_or_from_its_site(tmp_path, monkeypatch):
     write_notebooks(tmp_path / "build")
-    download.write_zip(tmp_path / "build/course", tmp_path / "course.zip")
+    wheel = download.write_wheel(tmp_path)
+    download.write_zip(tmp_path / "build/course", wheel, tmp_path / "course.zip")
     shutil.unpack_archive(tmp_path / "course.zip", tmp_path)
     course, python = tmp_path / download.FOLDER, tmp_path / "venv/bin/python"
     run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)

@@ -1,6 +1,7 @@
 """Once the pages are written, add the slides, the course and its downloads."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from sphinx.application import Sphinx
@@ -8,17 +9,31 @@ from sphinx.application import Sphinx
 from book.course.readers import site_url
 from book.publish import downloads, slides
 
-# After the extensions that copy their own files into the site.
+# After the chapters have run, and after the extensions that copy files into the site.
 LAST = 900
 
 
-def publish(app: Sphinx, error: Exception | None) -> None:
-    if error or app.builder.format != "html":
+def begin(app: Sphinx, *_: object) -> None:
+    """Sphinx is about to keep one core busy with the pages, and leave the rest idle."""
+    if app.builder.format != "html":
         return
     site = Path(app.outdir)
-    slides.write_all(site)
-    if not os.environ.get("BOOK_ONLY"):
-        downloads.write_all(site)
+    app.connect("build-finished", publish_slides, priority=LAST)
+    if os.environ.get("BOOK_ONLY"):
+        return
+    meanwhile = ThreadPoolExecutor().submit(downloads.write_what_needs_no_page, site)
+
+    def publish_downloads(app: Sphinx, error: Exception | None) -> None:
+        if not error:
+            meanwhile.result()
+            downloads.write_the_rest(site)
+
+    app.connect("build-finished", publish_downloads, priority=LAST)
+
+
+def publish_slides(app: Sphinx, error: Exception | None) -> None:
+    if not error:
+        slides.write_all(Path(app.outdir))
 
 
 def setup(app: Sphinx) -> None:
@@ -26,4 +41,4 @@ def setup(app: Sphinx) -> None:
         site_url()  # refuse a bad one now, and not after every chapter has run
     except ValueError as error:
         raise SystemExit(str(error)) from None
-    app.connect("build-finished", publish, priority=LAST)
+    app.connect("env-before-read-docs", begin, priority=LAST)

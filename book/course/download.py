@@ -30,32 +30,36 @@ The book's reference pages are in reference/. Open them in a browser.
 
 
 def write_zip(
-    course: Path, target: Path, reference: Mapping[str, bytes] | None = None
+    course: Path,
+    wheel: Path,
+    target: Path,
+    reference: Mapping[str, bytes] | None = None,
 ) -> None:
-    """Pack the notebooks that are in `course`. A copy of the wheel goes beside it."""
+    """Pack the notebooks that are in `course`, with the module."""
     pinned = (ROOT / "requirements.txt").read_text("utf-8").splitlines()
     needs = [f"./{WHEEL}", *(line for line in pinned if line.startswith(TOOLS))]
     names = [path.name for path in NOTEBOOKS]
     names += [f"homework/{path.name}" for path in HOMEWORK]
-    with ZipFile(target, "w", ZIP_DEFLATED) as archive, TemporaryDirectory() as scratch:
+    with ZipFile(target, "w", ZIP_DEFLATED) as archive:
         for name in names:
             archive.write(course / name, f"{FOLDER}/{name}")
         for name, data in (reference or {}).items():
             archive.writestr(f"{FOLDER}/reference/{name}", data)
-        wheel = shutil.copy(_build_wheel(Path(scratch)), target.parent)
         archive.write(wheel, f"{FOLDER}/{WHEEL}")
         archive.write(ROOT / "LICENSE", f"{FOLDER}/LICENSE")
         archive.writestr(f"{FOLDER}/requirements.txt", "\n".join(needs) + "\n")
         archive.writestr(f"{FOLDER}/README.txt", README)
 
 
-def _build_wheel(scratch: Path) -> Path:
+def write_wheel(folder: Path) -> Path:
     """From a copy, so that nothing stale in build/ slips in, and with no network."""
-    shutil.copytree(ROOT / "mwrmab_lite", scratch / "mwrmab_lite")
-    for name in "pyproject.toml", "README.md", "LICENSE":
-        shutil.copy(ROOT / name, scratch)
-    command = [sys.executable, "-m", "build", "--wheel", "--no-isolation", str(scratch)]
-    built = subprocess.run(command, cwd=scratch, capture_output=True, text=True)
-    if built.returncode:
-        raise RuntimeError(f"the wheel did not build:\n{built.stdout}{built.stderr}")
-    return scratch / "dist" / WHEEL
+    with TemporaryDirectory() as scratch:
+        shutil.copytree(ROOT / "mwrmab_lite", Path(scratch, "mwrmab_lite"))
+        for name in "pyproject.toml", "README.md", "LICENSE":
+            shutil.copy(ROOT / name, scratch)
+        command = [sys.executable, "-m", "build", "--wheel", "--no-isolation", scratch]
+        built = subprocess.run(command, cwd=scratch, capture_output=True, text=True)
+        if built.returncode:
+            log = built.stdout + built.stderr
+            raise RuntimeError(f"the wheel did not build:\n{log}")
+        return Path(shutil.copy(Path(scratch, "dist", WHEEL), folder))

@@ -1,11 +1,12 @@
 """The course beside the site, and the site's downloads of it."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 from book.course import download
-from book.course.__main__ import write_notebooks
-from book.course.sources import NOTEBOOKS, ROOT
+from book.course.sources import NOTEBOOKS, ROOT, WHEEL
 
 from . import pages
 
@@ -22,10 +23,16 @@ dt.sig { font-family: monospace; font-weight: bold; margin-top: 1.5rem; }
 """
 
 
-def write_all(site: Path) -> None:
+def write_what_needs_no_page(site: Path) -> None:
+    """The notebooks and the wheel. Other processes make them, so a thread may."""
+    command = [sys.executable, "-m", "book.course", str(site.parent)]
+    subprocess.run(command, cwd=ROOT, check=True)
+    download.write_wheel(site)
+
+
+def write_the_rest(site: Path) -> None:
     course = site.parent / "course"
-    write_notebooks(site.parent)
-    download.write_zip(course, site / "course.zip", reference_pages(site))
+    download.write_zip(course, site / WHEEL, site / "course.zip", reference_pages(site))
     for chapter in NOTEBOOKS:
         text = (course / chapter.name).read_text("utf-8")
         # A page's download button points at this copy, and book.js at the script.

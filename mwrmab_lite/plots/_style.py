@@ -78,6 +78,8 @@ def figure(
         axes = fig.subplots(nrows, ncols, **options)
     for ax in fig.axes:
         ax.tick_params(color="#777777", labelcolor="#444444", labelsize=9, grid_color="#e6e6e6")
+        for spine in ax.spines.values():
+            spine.set_in_layout(False)  # slow to measure, and the labels reach further
     return fig, axes
 
 

@@ -10,7 +10,7 @@ from book.course.sources import ROOT, read
 FRESH_SEEDS = range(1, 11)
 UNDECIDED = "Too close to call"
 # The scorecard reads no other policy on the large parks.
-ONLY_THE_RIVALS = '"PWI+BA", "CWI+GA", "Hawkins", "Random", "Lookahead-fair"]', '"Hawkins"]'
+ONLY_THE_RIVALS = ', "PWI+BA", "CWI+GA", "Random", "Lookahead-fair"]', "]"
 
 
 def verdicts(seed, folder):
