@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse
 
 from .._problem import Floats, Problem
-from .highs import accepted, maximise, solve_linear
+from .highs import accepted, maximise, set_options, solve_linear
 
 # The whole program is quicker up to about this many possible moves.
 _MOST_MOVES = 20_000
@@ -53,6 +53,7 @@ class WholeProgram:
             np.append(inflow, upper),
             np.append(np.repeat(np.where(usable, np.inf, 0.0), n_states), np.inf),
         )
+        set_options(self._solver, presolve="off")  # here it costs more than it saves
 
     def solve(self, start: Floats) -> Floats | None:
         """The charges, to be checked; None if HiGHS finds none."""
