@@ -7,7 +7,7 @@ import os
 import platform
 import sys
 
-from . import book, classics, indices, planning, reading, relaxation, season
+from . import book, build, classics, indices, planning, reading, relaxation, season
 
 GROUPS = {
     "indices": indices.against_markovianbandit,
@@ -22,7 +22,7 @@ GROUPS = {
     "season": season.measure,
     "reading": reading.measure,
     "panels": book.panels,
-    "book": book.build,
+    "book": build.measure,
 }
 
 if unknown := set(sys.argv[1:]) - set(GROUPS):
