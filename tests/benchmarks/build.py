@@ -44,7 +44,7 @@ class Build:
             status = None
             self._tell_all(psutil.Process.suspend)
         self.seconds += time.perf_counter() - began
-        assert not status, self._log.read_text()
+        assert not status, f"exit status {status}\n{self._log.read_text()}"
         return status is not None
 
     def ran(self):
