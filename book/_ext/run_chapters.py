@@ -32,7 +32,7 @@ HANDOVER = TemporaryDirectory(ignore_cleanup_errors=True)
 ONLY = os.environ.get("BOOK_ONLY", "") + "*.ipynb"
 CHOSEN = [path for path in NOTEBOOKS if path.match(ONLY)]
 # These need little compiled, so they run while compile_ahead.py is at work.
-WHILE_COMPILING = ["15", "02", "12", "01", "03"]
+WHILE_COMPILING = ["15", "02", "12", "01"]
 # Then the longest start first, so that short ones fill in at the end.
 LONGEST = ["09", "10", "11", "08", "13", "07", "04", "06", "16", "05", "14"]
 # An estimate of what one chapter needs, with the processes that it starts.

@@ -63,7 +63,8 @@ def _check_shape(what: str, shape: tuple[int, ...]) -> None:
 def check_chances(chances: Floats, counts: Ints, costs: Floats, place: Place) -> None:
     """Make each row a distribution, in place, if that takes no more than undoing rounding."""
     arms, workers = np.nonzero(np.isinf(costs))
-    is_blank = ~np.nan_to_num(chances[arms, workers + 1]).any(axis=(1, 2))
+    barred = chances[arms, workers + 1]
+    is_blank = ((barred == 0) | np.isnan(barred)).all(axis=(1, 2))
     chances[arms[is_blank], workers[is_blank] + 1] = chances[arms[is_blank], 0]
 
     def with_advice(arm: int, action: int, *states: int) -> str:
@@ -121,7 +122,8 @@ def stacked_rewards(
         array = _expected("rewards", arms, chances)
         if arms.ndim == 1:  # shared by arms that may have fewer states
             array = np.where(np.arange(n_states) < counts[:, None, None], array, arms[0])
-    unused = np.insert(np.isinf(costs), 0, False, axis=1)[:, :, None] & ~np.isfinite(array)
+    unused = np.zeros(array.shape, bool)
+    unused[:, 1:] = np.isinf(costs)[:, :, None] & ~np.isfinite(array[:, 1:])
     array = np.where(unused, array[:, :1], array)
 
     def with_advice(*where: int) -> str:
